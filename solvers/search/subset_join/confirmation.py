@@ -71,13 +71,18 @@ def confirm(
 
 @Kernel
 def _add_size_bits(images: U64, informed: U64) -> None:
-    """Make the top bits say which sizes a signature reaches, from that of the smallest image on."""
+    """Make the top bits say which sizes a signature reaches, from that of the smallest image on.
+
+    Images come back for each bufferful of informed sets, so their own top bits must not count.
+    """
+    ranked = np.uint64((1 << UNRANKED) - 1)
     least = 64
     for signature in images:
-        least = min(least, count_bits(signature))
+        least = min(least, count_bits(signature & ranked))
     for signatures in (images, informed):
         for place in range(len(signatures)):
-            reached = min(max(0, count_bits(signatures[place]) - least + 1), 64 - UNRANKED)
+            size = count_bits(signatures[place] & ranked)
+            reached = min(max(0, size - least + 1), 64 - UNRANKED)
             signatures[place] |= np.uint64((1 << reached) - 1) << np.uint64(UNRANKED)
 
 

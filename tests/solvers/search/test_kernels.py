@@ -149,6 +149,20 @@ def test_join_finds_the_one_planted_meeting(size, kind, place):
     assert (np.linalg.multi_dot([letters[k] for k in meet()]) @ members[place]).all()
 
 
+def test_a_meeting_in_a_later_bufferful_of_informed_sets_is_found():
+    """Every other informed set lacks one state of the image, so most are candidates."""
+    parameters = DEFAULTS._replace(most_candidates=1)
+    size, count = 60, 20_000
+    moves = moves_of(MatrixSet([np.eye(size)] * 2).stack, Budget())
+    members = np.ones((count, size), dtype=bool)
+    members[np.arange(count - 1), np.arange(count - 1) % size] = False
+    prefixes = Images(moves, np.arange(size), parameters)
+    suffixes = Frontier(packed(members), moves, parameters)
+    costs = SignatureCosts(1, count, 0, 2, size, True, parameters)
+    join = SignatureJoin(prefixes, suffixes, Shape(0, 0), 1e12, costs, Budget())
+    assert join.run_task(0, 0).word == []
+
+
 @pytest.mark.parametrize("size", [20, 70])
 @pytest.mark.parametrize("depth", [0, 1, 3])
 def test_distance_pruning_keeps_the_sets_that_a_prefix_and_unions_complete(size, depth):
