@@ -166,6 +166,7 @@ class Parameters(NamedTuple):
     memory_per_entry: int = 256  # Under a memory limit it has one entry for so many bytes.
     signature_bits: tuple[int, int] = (10, 26)  # More filter better, but leave the cache.
     spare_signature_bits: int = 3  # These come on top of the bits that count the informed sets.
+    expected_holders: float = 3.0  # Fewer mark fewer informed sets, and let more images pass.
     most_candidates: int = 1 << 22  # Confirming more at once takes fewer passes and more memory.
     confirmation_leaf: int = 512  # Candidates are partitioned until this few informed sets remain.
     early_blocks: int = 2048  # More blocks with letters applied are read faster, but take memory.

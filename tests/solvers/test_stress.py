@@ -71,7 +71,7 @@ FAULTS = {
     ),
     "the early letters merge the wrong rows": (
         ImageSide,
-        "_merge_rows",
+        "_apply_early_words",
         lambda f, *args: np.roll(f(*args), 1, axis=0),
     ),
     "wide rows are forgotten": (prefixes.Products, "step", forget_wide_rows),

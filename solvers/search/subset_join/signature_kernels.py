@@ -1,8 +1,9 @@
-"""The kernels of the signature filter: from bit-sliced sets to signatures, and through a bit table.
+"""The passes of the signature filter, from bit-sliced sets to the few signatures that matter.
 
-Bit r of a signature says whether a set, once a word is applied to it, holds the state of rank r.
-The table has a bit for each value of a signature's lowest bits. Its downward closure is computed by
-the fast zeta transform, with OR in place of addition.
+Bit r of a signature says whether a set, once a word is applied to it, holds the state of rank r. A
+pass first chooses among the sets of a block, and makes whole signatures only for those. Images are
+chosen by a table. Informed sets are chosen by the size of their signatures, which is counted
+without leaving the bit-sliced form: nearly all of them are too small to hold any image.
 """
 
 from typing import NamedTuple
@@ -11,8 +12,11 @@ import numpy as np
 
 from colprim.runtime.kernel import I32, I64, U32, U64, I32Grid, Kernel, U64Grid, subroutine
 from colprim.runtime.vectors import (
+    LANE_NUMBERS,
     LANES,
     WIDE_LANES,
+    Vector,
+    any_bit,
     count_bits,
     load,
     load_wide,
@@ -21,22 +25,25 @@ from colprim.runtime.vectors import (
     repeat_wide,
     store,
 )
-from colprim.solvers.search.bitsets.layout import BATCH, BLOCK, set_at, slice_block
+from colprim.solvers.search.bitsets.layout import BATCH, BLOCK
+from colprim.solvers.search.subset_join.signature_tables import keep_marked, list_likely, mark
 
-# What a scan does: mark the signatures in the table, or keep the images or the informed sets whose
-# signatures are marked. Informed sets are looked up by their complements.
+# What a scan does: mark the informed sets in the table, or keep the images that it marks, or keep
+# the informed sets whose complements it marks, and a few more.
 MARK, IMAGES, INFORMED = range(3)
 # The cursor: the next pair of a block and a word, the stride between pairs, and the sets kept.
 NEXT, STRIDE, KEPT = range(3)
 BLOCKS_A_CALL = 4096
-CACHED_BITS = (1 << 20) - 1  # This part of a table fits the processor's second-level cache.
 UNRANKED = 56  # A state of this rank is in no signature. The higher bits are for `confirmation`.
-SHORT_BITS = 32  # A pass over a block makes this many bits of each signature.
-# `Tile.chains` has a place for each set of a block. From HEADS on it has the first state of each
-# bit, and of no bit. From LINKS on it has, for each state, the next one of the same bit.
+SHORT_BITS = 32  # Transposing a block makes this many bits of each signature.
+# Rows of a block start this many words apart. A power of two would crowd them into few cache sets.
+ROW = WIDE_LANES + LANES
+MANY_CHOSEN = 32  # So many informed sets of a block repay transposing it to ask the table.
+MOST_COUNTED = 16  # Sizes are counted in four bits.
+# `Tile.chains` has a place for each set of a block. From HEADS on it has the first entry of each
+# bit. From LINKS on it has, for each entry, the next one of the same bit.
 HEADS = BLOCK
-LINKS = HEADS + SHORT_BITS + 1
-MANY_PASSED = 64  # From this many on, slicing a whole block again beats a loop over each set.
+LINKS = HEADS + UNRANKED
 
 
 class Sliced(NamedTuple):
@@ -44,6 +51,7 @@ class Sliced(NamedTuple):
 
     blocks: U64Grid
     sets: int
+    in_last: U64  # This wide vector marks the sets that the last block of a group has.
 
 
 class Projection(NamedTuple):
@@ -58,17 +66,20 @@ class Projection(NamedTuple):
 
 
 class Tile(NamedTuple):
-    """Room for the short signatures of one block."""
+    """Room for one block. An *entry* is a row of the block that counts for some bit."""
 
     words: U64
     signatures: U32  # This is `words`, seen in halves.
     chains: I32
+    starts: I64  # For each entry, this is where its row starts,
+    bits: U64  # and this is its bit.
+    chosen: U64  # This wide vector marks the chosen sets.
 
 
 class Candidates(NamedTuple):
     """The sets that passed, by their long signatures and by their numbers.
 
-    A long signature has up to 32 bits more than the table's. A number is word·2³² + set.
+    A long signature has a bit for every ranked state. A number is word·2³² + set.
     """
 
     signatures: U64
@@ -76,150 +87,137 @@ class Candidates(NamedTuple):
 
 
 @Kernel
-def slice_blocks(sets: U64Grid, blocks: U64Grid, scratch: U64) -> None:
-    for number in range(len(blocks)):
-        slice_block(sets[number * BLOCK : (number + 1) * BLOCK], scratch, len(scratch) - BATCH)
-        for at in range(0, blocks.shape[1], LANES):
-            store(blocks[number], at, load(scratch, at))
-
-
-@Kernel
-def merge_rows(blocks: U64Grid, rows: I32Grid, merged: U64Grid) -> None:
-    """Add each state's vector of each block to row `rows[g, state]` of that block in group g."""
-    for group in range(len(rows)):
-        for number in range(len(blocks)):
-            out = merged[group * len(blocks) + number]
-            for state in range(rows.shape[1]):
-                at = rows[group, state] * WIDE_LANES
-                store(out, at, load_wide(out, at) | load_wide(blocks[number], state * WIDE_LANES))
-
-
-@Kernel
 def scan(
     side: Sliced,
     projection: Projection,
     mode: int,
+    least: int,
     table: U64,
     room: Tile,
     kept: Candidates,
     cursor: I64,
 ) -> None:
-    """Go on for a while, or until `kept` is nearly full."""
-    blocks, sets = side
-    rank = projection.rank
-    _, signatures, chains = room
-    mask = np.uint32(64 * len(table) - 1)
-    bits = count_bits(mask)
-    further = min(SHORT_BITS, UNRANKED - bits)
-    complement = mask if mode == INFORMED else np.uint32(0)
+    """Go on for a while, or until `kept` is nearly full.
+
+    Informed sets with fewer than `least` bits may be passed over. To be marked they need so many
+    among the table's bits, and to be kept among those of a long signature.
+    """
+    blocks, sets, in_last = side
+    mask = 64 * len(table) - 1
+    width = count_bits(mask) if mode == MARK else UNRANKED
     blocks_a_group = (sets + BLOCK - 1) // BLOCK
     pairs = blocks_a_group * max(len(projection.rows), len(projection.states))
     words_a_group = pairs // len(blocks)
     last = min(pairs, cursor[NEXT] + BLOCKS_A_CALL * cursor[STRIDE])
     while cursor[NEXT] < last and cursor[KEPT] + BLOCK <= len(kept.numbers):
         number, word = divmod(cursor[NEXT], words_a_group)
-        word += number // blocks_a_group * words_a_group
+        group, place = divmod(number, blocks_a_group)
+        word += group * words_a_group
         cursor[NEXT] += cursor[STRIDE]
         block = blocks[number]
-        rows = projection.rows[word % len(projection.rows)]
-        states = projection.states[word % len(projection.states)]
-        _signatures_of(block, rows, states, rank, 0, bits, room)
+        entries = _list_entries(projection, word, width, room)
+        if mode != IMAGES:
+            _choose_large(block, entries, min(least, MOST_COUNTED), room)
+        if mode == IMAGES or (mode == INFORMED and _count(room.chosen) >= MANY_CHOSEN):
+            _choose_marked(block, entries, mode, table, room)
+        if place == blocks_a_group - 1:
+            store(room.chosen, 0, load_wide(room.chosen, 0) & load_wide(in_last, 0))
+        signatures, numbers = kept.signatures[cursor[KEPT] :], kept.numbers[cursor[KEPT] :]
+        count = _extract(block, entries, word << 32 | place * BLOCK, room, signatures, numbers)
         if mode == MARK:
-            for signature in signatures[:BLOCK]:
-                table[signature >> 6] |= np.uint64(1) << np.uint64(signature & 63)
-            continue
-        first = count = cursor[KEPT]
-        for place in chains[: _look_up(signatures, complement, table, chains)]:
-            s = number % blocks_a_group * BLOCK + set_at(_lane(place), _shift(place))
-            if s < sets:
-                chains[count - first] = place
-                kept.signatures[count] = signatures[place]
-                kept.numbers[count] = word << 32 | s
-                count += 1
-        cursor[KEPT] = count
-        if count - first >= MANY_PASSED:
-            _signatures_of(block, rows, states, rank, bits, further, room)
-            for k in range(first, count):
-                kept.signatures[k] |= np.uint64(signatures[chains[k - first]]) << np.uint64(bits)
-            continue
-        for e in range(len(states) if count > first else 0):
-            bit = rank[states[e]]
-            if bit >= bits and bit < bits + further:
-                for k in range(first, count):
-                    place = chains[k - first]
-                    held = block[rows[e] * WIDE_LANES + _lane(place)] >> np.uint64(_shift(place))
-                    kept.signatures[k] |= (held & np.uint64(1)) << np.uint64(bit)
+            for signature in signatures[:count]:
+                mark(table, signature)
+        else:
+            cursor[KEPT] += count
 
 
 @subroutine
-def _lane(place: int) -> int:
-    """The word of a block's wide vectors in which a signature's set stands."""
-    return place >> 1 & 63
+def _count(words: U64) -> int:
+    count = 0
+    for word in words:
+        count += count_bits(word)
+    return count
 
 
 @subroutine
-def _shift(place: int) -> int:
-    """The bit of that word."""
-    return place >> 7 | (place & 1) << 5
+def _list_entries(projection: Projection, word: int, width: int, room: Tile) -> int:
+    """List the entries for the lowest `width` bits under a word, and count them."""
+    rows = projection.rows[word % len(projection.rows)]
+    states = projection.states[word % len(projection.states)]
+    count = np.uint64(0)
+    for e in range(len(states)):
+        bit = projection.rank[np.uint32(states[e])]
+        room.starts[count], room.bits[count] = rows[e] * ROW, bit
+        count += np.uint64(bit < width)
+    return int(np.int64(count))
 
 
 @subroutine
-def _look_up(signatures: U32, complement: np.uint32, table: U64, places: I32) -> int:
-    """List the places of a block's signatures that the table marks, and count them.
+def _choose_large(block: U64, entries: int, least: int, room: Tile) -> None:
+    """Choose the sets that have at least so many entries, by a counter that then overflows.
 
-    By the closure, the table's first part is the table for fewer bits. It fits the cache, so it is
-    asked first. The lookups go 64 at a time with no branch among them, so that they overlap.
+    The counter is bit-sliced like the sets. A full adder takes in two entries at a time.
     """
-    likely = 0
-    for first in range(0, BLOCK, 64):
-        marked = np.uint64(0)
-        for i in range(64):
-            signature = (signatures[np.uint64(first + i)] ^ complement) & CACHED_BITS
-            marked |= _bit(table, signature) << np.uint64(i)
-        while marked:
-            places[likely] = first + lowest_bit(marked)
-            likely += 1
-            marked &= marked - np.uint64(1)
-    passed = 0
-    for first in range(0, likely, 64):
-        marked = np.uint64(0)
-        for i in range(min(64, likely - first)):
-            signature = signatures[np.uint32(places[np.uint64(first + i)])] ^ complement
-            marked |= _bit(table, signature) << np.uint64(i)
-        while marked:
-            places[passed] = places[first + lowest_bit(marked)]
-            passed += 1
-            marked &= marked - np.uint64(1)
-    return passed
+    start = MOST_COUNTED - least
+    for at in range(0, WIDE_LANES, LANES):
+        ones, twos, fours = _digit(start, 0), _digit(start, 1), _digit(start, 2)
+        eights, overflow = _digit(start, 3), _digit(start, 4)
+        for e in range(-(entries & 1), entries, 2):
+            a = load(block, room.starts[np.uint64(e)] + at) if e >= 0 else repeat(0)
+            b = load(block, room.starts[np.uint64(e + 1)] + at)
+            ones, carry = ones ^ (a ^ b), a & b | ones & (a ^ b)
+            twos, carry = twos ^ carry, twos & carry
+            fours, carry = fours ^ carry, fours & carry
+            eights, carry = eights ^ carry, eights & carry
+            overflow = overflow | carry
+        store(room.chosen, at, overflow)
 
 
 @subroutine
-def _bit(table: U64, signature: np.uint32) -> np.uint64:
-    place = np.uint64(signature)
-    return np.uint64(table[place >> np.uint64(6)] >> (place & np.uint64(63)) & np.uint64(1))
+def _digit(number: int, place: int) -> Vector:
+    """One binary digit of a number, for every set of a batch."""
+    return repeat(-(number >> place & 1))
 
 
 @subroutine
-def _signatures_of(
-    block: U64, rows: I32, states: I32, rank: I32, lowest: int, bits: int, room: Tile
-) -> None:
-    """Write so many bits of a block's signatures, from the `lowest` on.
+def _choose_marked(block: U64, entries: int, mode: int, table: U64, room: Tile) -> None:
+    """Choose the images, or those of the chosen informed sets, that the table marks.
+
+    A set's *place* is where `_short_signatures` puts its signature.
+    """
+    mask, places, chosen = 64 * len(table) - 1, room.chains, room.chosen
+    _short_signatures(block, entries, count_bits(mask), room)
+    count = list_likely(room.signatures, table, places) if mode == IMAGES else 0
+    for lane in range(WIDE_LANES if mode == INFORMED else 0):
+        left = chosen[lane]
+        while left:
+            bit = lowest_bit(left)
+            places[np.uint64(count)] = (bit & 31) << 7 | lane << 1 | bit >> 5
+            count += 1
+            left &= left - np.uint64(1)
+    count = keep_marked(room.signatures, mask if mode == INFORMED else 0, table, places[:count])
+    store(chosen, 0, repeat_wide(0))
+    for place in places[:count]:
+        chosen[place >> 1 & 63] |= np.uint64(1) << np.uint64(place >> 7 | (place & 1) << 5)
+
+
+@subroutine
+def _short_signatures(block: U64, entries: int, bits: int, room: Tile) -> None:
+    """Write the lowest bits of all signatures of a block.
 
     Half h of word w of wide vector v gets those of the set at bit 32h + v of word w.
     """
-    tile, _, chains = room
-    heads, following = chains[HEADS:LINKS], chains[LINKS:]
-    for r in range(SHORT_BITS + 1):
+    tile, heads, following = room.words, room.chains[HEADS:LINKS], room.chains[LINKS:]
+    for r in range(UNRANKED):
         heads[r] = -1
-    for e in range(len(states)):
-        bit = min(np.uint32(rank[np.uint32(states[e])] - lowest), np.uint32(SHORT_BITS))
-        following[e] = heads[bit]
-        heads[bit] = e
+    for e in range(entries):
+        following[e] = heads[room.bits[e]]
+        heads[room.bits[e]] = e
     for r in range(SHORT_BITS):
         union = repeat_wide(0)
         e = heads[r] if r < bits else -1
         while e >= 0:
-            union = union | load_wide(block, rows[np.uint32(e)] * WIDE_LANES)
+            union = union | load_wide(block, room.starts[np.uint32(e)])
             e = following[np.uint32(e)]
         store(tile, r * WIDE_LANES, union)
     half, mask = 16, np.uint64(0x0000FFFF0000FFFF)
@@ -237,32 +235,31 @@ def _signatures_of(
         mask ^= mask << np.uint64(half)
 
 
-@Kernel
-def mark_complements(signatures: U64, table: U64) -> None:
-    """Mark only these complements. Taking complements reverses containment."""
-    for w in range(len(table)):
-        table[w] = 0
-    for signature in signatures:
-        place = ~signature >> np.uint64(6) & np.uint64(len(table) - 1)
-        table[place] |= np.uint64(1) << (~signature & np.uint64(63))
+@subroutine
+def _extract(
+    block: U64, entries: int, first: int, room: Tile, signatures: U64, numbers: U64
+) -> int:
+    """Write the chosen sets' signatures, and their numbers from `first` on, and count them.
 
-
-@Kernel
-def close_downwards(table: U64) -> None:
-    """Set the bit of every signature that lies within a marked one."""
-    for at in range(0, len(table), LANES):
-        words = load(table, at)
-        half, mask = 32, np.uint64(0xFFFFFFFF)
-        while half:
-            words = words | words >> repeat(half) & repeat(mask)
-            half >>= 1
-            mask ^= mask << np.uint64(half)
-        store(table, at, words)
-        for half in (1, 2, 4):
-            for w in range(LANES):
-                table[np.uint64(at + (w & ~half))] |= table[np.uint64(at + w)]
-        half = LANES  # Each stretch that ends here is closed now, while it is still in the cache.
-        while at & half:
-            for low in range(at + LANES - 2 * half, at + LANES - half, LANES):
-                store(table, low, load(table, low) | load(table, low + half))
-            half *= 2
+    Each round takes the lowest set that is left in every lane of a batch. A lane with none left
+    writes too, which saves a branch, but is not counted.
+    """
+    lanes, starts, bits = room.words, room.starts, room.bits
+    count = np.uint64(0)
+    for at in range(0, WIDE_LANES, LANES):
+        left = load(room.chosen, at)
+        base = repeat(first + at // LANES * BATCH) + load(LANE_NUMBERS, 0)
+        while any_bit(left):
+            store(lanes, 0, left)
+            shifts, found = lowest_bit(left) & repeat(63), repeat(0)
+            for e in range(entries):
+                held = load(block, starts[e] + at) >> shifts & repeat(1)
+                found = found | held << repeat(bits[e])
+            store(lanes, LANES, found)
+            store(lanes, 2 * LANES, base + (shifts << repeat(count_bits(LANES - 1))))
+            for lane in range(LANES):
+                is_set = np.uint64(lanes[lane] != 0)
+                signatures[count], numbers[count] = lanes[LANES + lane], lanes[2 * LANES + lane]
+                count += is_set
+            left = left & left + repeat(-1)
+    return int(np.int64(count))

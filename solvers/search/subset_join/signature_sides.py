@@ -6,18 +6,31 @@ target. A run that branches or dies on the way ends in one more state, whose num
 
 import numpy as np
 
-from colprim.core.arrays import Floats, Ints
+from colprim.core.arrays import Bits, Floats, Ints
 from colprim.core.limits import Budget
+from colprim.runtime.kernel import U64, I32Grid, Kernel, U64Grid
 from colprim.runtime.threads import chunks, run_all
-from colprim.runtime.vectors import WIDE_LANES, aligned_words
+from colprim.runtime.vectors import WIDE_LANES, aligned_words, load_wide, store
 from colprim.solvers.moves import Moves
 from colprim.solvers.parameters import Parameters
 from colprim.solvers.search.bitsets.frontier import Frontier
-from colprim.solvers.search.bitsets.layout import BATCH, BLOCK, unpacked
-from colprim.solvers.search.subset_join import signature_kernels as kernels
-from colprim.solvers.search.subset_join.signature_kernels import UNRANKED, Projection, Sliced
+from colprim.solvers.search.bitsets.layout import (
+    BATCH,
+    BLOCK,
+    packed,
+    set_at,
+    slice_block,
+    unpacked,
+)
+from colprim.solvers.search.subset_join.signature_kernels import (
+    MOST_COUNTED,
+    ROW,
+    UNRANKED,
+    Projection,
+    Sliced,
+)
 
-SAMPLE = 4096  # The frequency of each state is estimated from this many sets.
+SAMPLE = 4096  # The frequency of each state is estimated from at most this many sets.
 
 
 class ImageSide:
@@ -50,14 +63,14 @@ class ImageSide:
             if budget.has_memory(reserved + len(table) * blocks * rows * BLOCK // 8):
                 self.early = length
                 late = len(self.words) - 1 - length
-                self._states = _tables(self._merge_rows(), self._targets, late)
+                self._states = _tables(self._apply_early_words(), self._targets, late)
                 return
 
     def projection(self, length: int, rank: Ints) -> Projection:
         states = self._states[length - self.early]
         return Projection(np.arange(states.shape[1], dtype=np.int32)[None], states, rank)
 
-    def _merge_rows(self) -> Ints:
+    def _apply_early_words(self) -> Ints:
         """Apply the early words, and return for each the states that its rows then stand for."""
         table = self.words[self.early]
         words, size = table.shape
@@ -67,10 +80,10 @@ class ImageSide:
         rows = (reached.cumsum(axis=1) - 1)[numbers, table].astype(np.int32)
         states = np.full((words, rows.max() + 1), size, dtype=np.int32)
         states[numbers, rows] = table
-        shape = words * len(self.sliced.blocks), states.shape[1] * WIDE_LANES
+        shape = words * len(self.sliced.blocks), states.shape[1] * ROW
         merged = aligned_words(shape[0] * shape[1]).reshape(shape)
         merged.fill(0)
-        kernels.merge_rows(self.sliced.blocks, rows, merged)
+        _merge_rows(self.sliced.blocks, rows, merged)
         self.sliced = self.sliced._replace(blocks=merged)
         return states
 
@@ -83,6 +96,12 @@ class InformedSide:
         self.words = _tables(identity, targets, length)[-1]
         self.sliced = _sliced(suffixes, budget)
         self.shares: Floats = _frequencies(suffixes)[self.words].mean(axis=0)
+        self._densities = np.bitwise_count(_sample(suffixes)).sum(axis=1) / suffixes.moves.size
+
+    def fewest_rare(self, holders: float) -> int:
+        """The fewest random states that fewer than so many sets are expected to hold together."""
+        chances = np.vander(self._densities, MOST_COUNTED).mean(axis=0)
+        return int(np.count_nonzero(self.sliced.sets * len(self.words) * chances >= holders))
 
     def projection(self, rank: Ints) -> Projection:
         states = np.flatnonzero(rank < UNRANKED).astype(np.int32)
@@ -108,20 +127,44 @@ def _tables(first: Ints, targets: Ints, letters: int) -> list[Ints]:
 
 def _sliced(frontier: Frontier, budget: Budget) -> Sliced:
     sets = frontier.sets
-    span = 64 * sets.shape[1] * WIDE_LANES
+    span = 64 * sets.shape[1] * ROW
     count = -(-len(sets) // BLOCK)
     blocks = aligned_words(count * span).reshape(count, span)
 
     def fill(part: slice) -> None:
         rows = sets[part.start * BLOCK : part.stop * BLOCK]
-        kernels.slice_blocks(rows, blocks[part], aligned_words(span + BATCH))
+        _slice_blocks(rows, blocks[part], aligned_words(span + BATCH))
 
     run_all(fill, chunks(count, 16), budget)
-    return Sliced(blocks, len(sets))
+    numbers = np.array(set_at(*np.indices((WIDE_LANES, 64))))
+    return Sliced(blocks, len(sets), packed(numbers < len(sets) - (count - 1) * BLOCK).ravel())
 
 
 def _frequencies(frontier: Frontier) -> Floats:
     """For each state, the share of the sets that hold it."""
-    sample = frontier.sets[:: 1 + len(frontier) // SAMPLE]
-    shares: Floats = unpacked(sample, frontier.moves.size).mean(axis=0)
+    members = unpacked(_sample(frontier), frontier.moves.size)
+    shares: Floats = members.sum(axis=0, dtype=np.uint16) / len(members)
     return shares
+
+
+def _sample(frontier: Frontier) -> Bits:
+    return frontier.sets[:: 1 + len(frontier) // SAMPLE]
+
+
+@Kernel
+def _slice_blocks(sets: U64Grid, blocks: U64Grid, scratch: U64) -> None:
+    for number in range(len(blocks)):
+        slice_block(sets[number * BLOCK : (number + 1) * BLOCK], scratch, len(scratch) - BATCH)
+        for row in range(blocks.shape[1] // ROW):
+            store(blocks[number], row * ROW, load_wide(scratch, row * WIDE_LANES))
+
+
+@Kernel
+def _merge_rows(blocks: U64Grid, rows: I32Grid, merged: U64Grid) -> None:
+    """Add each state's vector of each block to row `rows[g, state]` of that block in group g."""
+    for group in range(len(rows)):
+        for number in range(len(blocks)):
+            out = merged[group * len(blocks) + number]
+            for state in range(rows.shape[1]):
+                at = rows[group, state] * ROW
+                store(out, at, load_wide(out, at) | load_wide(blocks[number], state * ROW))

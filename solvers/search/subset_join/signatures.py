@@ -4,8 +4,9 @@ A middle word leaves few states, and most images hold the likeliest of them. A s
 says which of these it holds, and a subset's signature lies within its superset's. A table with a
 bit for each signature, closed downwards, tells at once whether an image's signature lies within
 that of any informed set. About one image in a hundred passes, and the same is done the other way
-round. `confirmation` compares the candidates that are left. Signature filters are known from set
-containment joins in databases; choosing the states anew for each middle word is this project's own.
+round, for the few informed sets that are as large as the smallest image. `confirmation` compares
+the candidates that are left. Signature filters are known from set containment joins in databases;
+choosing the states anew for each middle word is this project's own.
 
 The outer words are applied to the images on the way, and the inner words to the informed sets, so
 both sides may be far larger than what is stored. Middle words differ a hundredfold in how many
@@ -30,6 +31,7 @@ from colprim.solvers.search.bitsets.layout import BLOCK
 from colprim.solvers.search.bitsets.prefixes import Images
 from colprim.solvers.search.subset_join import confirmation
 from colprim.solvers.search.subset_join import signature_kernels as kernels
+from colprim.solvers.search.subset_join import signature_tables as tables
 from colprim.solvers.search.subset_join.signature_costs import SignatureCosts
 from colprim.solvers.search.subset_join.signature_kernels import (
     UNRANKED,
@@ -91,6 +93,8 @@ class SignatureJoin:
         self._front = ImageSide(prefixes, self._targets, shape.outer, budget)
         self._front.apply_early_letters(parameters, budget, scratch + suffixes.sets.nbytes)
         self._back = InformedSide(suffixes, self._targets, shape.inner, budget)
+        # Smaller signatures nearly all lie within some informed set, so they pass unasked.
+        self._least_marked = self._back.fewest_rare(parameters.expected_holders)
         self._table_cost = costs.table_cost(shape.inner)
         self._local = threading.local()
         self._abandoned = False
@@ -108,12 +112,12 @@ class SignatureJoin:
         kept = min(parameters.most_candidates, max(images, informed))
         while True:
             self._capacities = [min(kept, sets) + BLOCK for sets in (images, informed)]
-            tables = TABLES * (1 << self._bits) // 8
+            marks = TABLES * (1 << self._bits) // 8
             buffers = CANDIDATE_BYTES * sum(self._capacities)
-            scratch = (tables + buffers) * budget.threads
+            scratch = (marks + buffers) * budget.threads
             if budget.has_memory(reserved + scratch):
                 return scratch
-            if kept > BLOCK and buffers > tables:
+            if kept > BLOCK and buffers > marks:
                 kept //= 2
             elif self._bits > fewest:
                 self._bits -= 1
@@ -144,9 +148,9 @@ class SignatureJoin:
         images = self._front.projection(length, rank_before)
         informed = self._back.projection(rank_after)
         scratch = self._scratch()
-        scratch.informed_table.fill(0)
-        list(self._scan(informed, kernels.MARK))
-        kernels.close_downwards(scratch.informed_table)
+        tables.mark_small(scratch.informed_table, self._least_marked)
+        list(self._scan(informed, kernels.MARK, least=self._least_marked))
+        tables.close_downwards(scratch.informed_table)
         if length > self._front.early and self._passes_too_many(images):
             return self._split(middle)
         filtering = self._table_cost + len(outer) * self._costs.pass_cost
@@ -158,9 +162,10 @@ class SignatureJoin:
         leaf = self._parameters.confirmation_leaf
         confirming = 0
         for front in self._scan(images, kernels.IMAGES):
-            kernels.mark_complements(front.signatures, scratch.image_table)
-            kernels.close_downwards(scratch.image_table)
-            for back in self._scan(informed, kernels.INFORMED):
+            tables.mark_complements(front.signatures, scratch.image_table)
+            tables.close_downwards(scratch.image_table)
+            least = int(np.bitwise_count(front.signatures).min())
+            for back in self._scan(informed, kernels.INFORMED, least=least):
                 for steps, pair in confirmation.confirm(
                     front, back, full, runs, leaf, scratch.tile.words
                 ):
@@ -235,13 +240,22 @@ class SignatureJoin:
                 image_table=image_table,
                 images=images,
                 informed=informed,
-                tile=Tile(words, words.view(np.uint32), chains),
+                tile=Tile(
+                    words=words,
+                    signatures=words.view(np.uint32),
+                    chains=chains,
+                    starts=np.empty(states, dtype=np.int64),
+                    bits=np.empty(states, dtype=np.uint64),
+                    chosen=aligned_words(WIDE_LANES),
+                ),
                 states=np.zeros((confirmation.RUN_ROWS, states), dtype=np.int32),
             )
         scratch: _Scratch = self._local.scratch
         return scratch
 
-    def _scan(self, projection: Projection, mode: int, stride: int = 1) -> Iterator[Candidates]:
+    def _scan(
+        self, projection: Projection, mode: int, stride: int = 1, least: int = 0
+    ) -> Iterator[Candidates]:
         """Pass over one side or a sample of it, and yield its candidates a bufferful at a time."""
         scratch = self._scratch()
         side = (self._front if mode == kernels.IMAGES else self._back).sliced
@@ -250,7 +264,7 @@ class SignatureJoin:
         cursor = np.array([0, stride, 0], dtype=np.int64)
         total = -(-side.sets // BLOCK) * max(len(projection.rows), len(projection.states))
         while cursor[kernels.NEXT] < total and not self._abandoned:
-            kernels.scan(side, projection, mode, table, scratch.tile, kept, cursor)
+            kernels.scan(side, projection, mode, least, table, scratch.tile, kept, cursor)
             count = int(cursor[kernels.KEPT])
             if count and (cursor[kernels.NEXT] >= total or count + BLOCK > len(kept.numbers)):
                 yield Candidates(kept.signatures[:count], kept.numbers[:count])

@@ -95,9 +95,12 @@ def _count_bits(_: Any, word: Any) -> Any:
 
 def _lowest_bit(_: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.cttz(args[0], ir.IntType(1)(0))
+        name = f"llvm.cttz.v{word.lanes}i64" if isinstance(word, _Vector) else "llvm.cttz.i64"
+        kind = ir.FunctionType(args[0].type, [args[0].type, ir.IntType(1)])
+        count = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.call(count, [args[0], ir.IntType(1)(0)])
 
-    return types.int64(types.uint64), emit
+    return word(word) if isinstance(word, _Vector) else types.int64(types.uint64), emit
 
 
 def _define_operator(symbol: Any, instruction: str) -> None:

@@ -4,7 +4,7 @@ LLVM lowers a vector of 64-bit words to whatever the processor has: AVX-512, AVX
 registers. Two vectors combine word by word with `+`, `&`, `|`, `^`, `<<` and `>>`.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from colprim.core.arrays import Bits
 LANES = 8  # A narrow vector has this many words, which fill one cache line.
 WIDE_LANES = 64  # A wide vector has this many.
 LANE_NUMBERS = np.arange(LANES, dtype=np.uint64)
+
+Vector: TypeAlias = Any  # A vector exists only in compiled code.
 
 
 class Intrinsic(NamedTuple):
@@ -35,7 +37,7 @@ repeat_wide = Intrinsic("repeat_wide")
 any_bit = Intrinsic("any_bit")
 # `prefetch(array, offset)` counts its offset in items, and any offset is safe.
 prefetch = Intrinsic("prefetch")
-# These take one word. `lowest_bit` gives a position, which is 64 for zero.
+# These take one word. `lowest_bit` gives a position, which is 64 for zero. It also takes a vector.
 count_bits = Intrinsic("count_bits")
 lowest_bit = Intrinsic("lowest_bit")
 

@@ -20,7 +20,7 @@ from colprim.solvers.search.bitsets.prefixes import Images, Products
 from colprim.solvers.search.meet_in_middle.distance_pruning import DistancePruning
 from colprim.solvers.search.meet_in_middle.subsumption import unsubsumed
 from colprim.solvers.search.space import space_of
-from colprim.solvers.search.subset_join import signature_kernels, trie
+from colprim.solvers.search.subset_join import signature_tables, trie
 from colprim.solvers.search.subset_join.signature_costs import SignatureCosts
 from colprim.solvers.search.subset_join.signatures import SignatureJoin
 from colprim.solvers.search.subset_join.tasks import Shape, outcomes
@@ -149,6 +149,32 @@ def test_join_finds_the_one_planted_meeting(size, kind, place):
     assert (np.linalg.multi_dot([letters[k] for k in meet()]) @ members[place]).all()
 
 
+@pytest.mark.parametrize("seed", range(24))
+def test_the_signature_join_marks_the_same_units_as_brute_force(seed):
+    """The informed sets have all sizes, so that each way of choosing among a block is taken."""
+    rng = np.random.default_rng(seed)
+    size, count = int(rng.integers(30, 64)), int(rng.integers(1, 12_000))
+    parameters = DEFAULTS._replace(
+        most_candidates=rng.choice([1, 1 << 20]), expected_holders=rng.choice([1e-3, 3, 1e9])
+    )
+    table = rng.integers(0, size, (2, size))
+    moves = moves_of(MatrixSet.from_table(table).stack, Budget())
+    prefixes = Images(moves, np.arange(size), parameters)
+    for _ in range(2):
+        prefixes.step(Budget())
+    members = rng.random((count, size)) < rng.random((count, 1)) ** 4 * rng.uniform(0.3, 0.6)
+    informed, images = packed(members), unpacked(prefixes.sets, size)
+    costs = SignatureCosts(len(images), count, 0, 2, size, True, parameters)
+    suffixes = Frontier(informed, moves, parameters)
+    join = SignatureJoin(prefixes, suffixes, Shape(1, 4, 1), 1e12, costs, Budget())
+    expected = np.zeros(16, dtype=bool)
+    for word in itertools.product(range(2), repeat=6):
+        after = functools.reduce(lambda states, letter: table[letter][states], word, range(size))
+        ends = packed(images @ np.eye(size, dtype=bool)[after])
+        expected[np.dot(word[1:5], [1, 2, 4, 8])] |= (ends & ~informed.T == 0).any()
+    assert [join.run_task(unit, 0).word is not None for unit in range(16)] == expected.tolist()
+
+
 def test_a_meeting_in_a_later_bufferful_of_informed_sets_is_found():
     """Every other informed set lacks one state of the image, so most are candidates."""
     parameters = DEFAULTS._replace(most_candidates=1)
@@ -188,7 +214,7 @@ def test_distance_pruning_keeps_the_sets_that_a_prefix_and_unions_complete(size,
 def test_a_table_is_closed_under_subsets(bits):
     marked = np.random.default_rng(bits).integers(1 << bits, size=9)
     table = np.empty(1 << bits - 6, dtype=np.uint64)
-    signature_kernels.mark_complements((~marked).astype(np.uint64), table)
-    signature_kernels.close_downwards(table)
+    signature_tables.mark_complements((~marked).astype(np.uint64), table)
+    signature_tables.close_downwards(table)
     expected = (np.arange(1 << bits)[:, None] & ~marked == 0).any(axis=1)
     assert (unpacked(table[None], 1 << bits)[0] == expected).all()
