@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from colprim.core.question import PLAIN, Goal
 from colprim.solvers.portfolio.trace import Trace
+from colprim.solvers.small.layout import fits
 from colprim.solvers.strategies import (
     ANNEALING,
     ANTICHAIN,
@@ -15,6 +16,7 @@ from colprim.solvers.strategies import (
     IMAGE_BEAM,
     LABEL_BOUND,
     MEETING,
+    SMALL,
 )
 from colprim.solvers.task import Task
 
@@ -83,10 +85,10 @@ def is_small_automaton(task: Task) -> bool:
 
 
 def suits_small_kernel(task: Task) -> bool:
-    """Whether it is the plain question on an automaton whose sets fit in one machine word."""
+    """Whether it is the plain question on an automaton whose sets fit in two machine words."""
     stack = task.stack
     is_tiny = stack.size <= task.parameters.small_kernel_states and stack.is_deterministic
-    return is_tiny and task.question == PLAIN
+    return is_tiny and fits(stack.count, stack.size) and task.question == PLAIN
 
 
 def repays_beam(task: Task) -> bool:
@@ -154,9 +156,10 @@ def antichain_presolve_delay(task: Task) -> float:
 
 
 def presolve_weight(task: Task, trace: Trace) -> float:
-    """The presolves of a large automaton stop once its sides have widened."""
+    """The presolves stop once the sides widen, if the automaton is large or has proved hard."""
     problem, parameters = task.problem, task.parameters
-    if not problem.has_images or problem.stack.size <= parameters.wide_presolve_states:
+    is_hard = problem.stack.size > parameters.wide_presolve_states or SMALL.name in trace
+    if not problem.has_images or not is_hard:
         return 1.0
     spent = trace.of(BIDIRECTIONAL_PRESOLVE.name).ticks
     return float(spent <= parameters.presolve_work_per_letter * task.bounds.lower)

@@ -15,7 +15,7 @@ class Parameters(NamedTuple):
     slice_growth: float = 0.1  # A slice may be this share of all that its strategy has spent.
     steps_between_checks: int = 20_000_000  # A kernel returns this often, so that limits are seen.
 
-    small_kernel_states: int = 64  # At most 64. Larger automata go to the presolve.
+    small_kernel_states: int = 128  # At most 128. Larger automata go to the presolve.
 
     # The presolve, which is breadth-first search with no set-up and no compiling.
     # More of it answers more sets before a kernel is needed, and is wasted on all the others.

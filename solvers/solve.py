@@ -27,8 +27,11 @@ from colprim.core.results import INTERRUPTED, Decision, Interrupted, Result, Sta
 from colprim.runtime.threads import chunks
 from colprim.solvers import plans
 from colprim.solvers.choice import resolve
+from colprim.solvers.decider.existence import existence
 from colprim.solvers.decider.sinks import unreachable_source
+from colprim.solvers.parameters import DEFAULTS
 from colprim.solvers.run import Run
+from colprim.solvers.small.layout import UNSETTLED
 from colprim.solvers.task import Options, Task
 
 SMALL_AT_ONCE = 1024  # Answers are printed after each call of the kernel on so many sets.
@@ -163,30 +166,43 @@ def within(
 
 
 def small_results(sets: Sequence[MatrixSet], budget: Budget) -> Iterator[Result | None]:
-    """For each set, what `shortest` gives, or None if the kernel for small automata has no word.
+    """For each set, what `shortest` gives, or None unless the kernel for small automata settles it.
 
     The kernel takes many sets in one call, and each result has an equal share of that time.
     """
-    from colprim.solvers.small.stacks import shortest_words
+    from colprim.solvers.small.stacks import verdicts
 
     for part in chunks(len(sets), SMALL_AT_ONCE):
         started = budget.elapsed
-        words = shortest_words([matrices.stack for matrices in sets[part]], budget)
-        seconds = (budget.elapsed - started) / len(words)
-        for matrices, word in zip(sets[part], words, strict=True):
-            if word is None:
-                yield None
-                continue
-            column = matrices.states[_checked_column(matrices, word, PLAIN, "search")]
-            yield Result(
-                status=Status.OPTIMAL,
-                word=word_names(matrices, word),
-                lower_bound=len(word),
-                column=None if matrices.transposed else column,
-                row=column if matrices.transposed else None,
-                engine="search",
-                seconds=seconds,
-            )
+        found = verdicts([matrices.stack for matrices in sets[part]], budget)
+        seconds = (budget.elapsed - started) / len(found)
+        for matrices, (length, word) in zip(sets[part], found, strict=True):
+            yield None if length == UNSETTLED else _small_result(matrices, word, seconds, budget)
+
+
+def _small_result(
+    matrices: MatrixSet, word: Sequence[int] | None, seconds: float, budget: Budget
+) -> Result:
+    if word is None:
+        pair = existence(matrices.stack, PLAIN, budget, DEFAULTS).pair
+        return Result(
+            status=Status.INFEASIBLE,
+            word=None,
+            lower_bound=None,
+            pair=pair and (matrices.states[pair[0]], matrices.states[pair[1]]),
+            engine="search",
+            seconds=seconds,
+        )
+    column = matrices.states[_checked_column(matrices, word, PLAIN, "search")]
+    return Result(
+        status=Status.OPTIMAL,
+        word=word_names(matrices, word),
+        lower_bound=len(word),
+        column=None if matrices.transposed else column,
+        row=column if matrices.transposed else None,
+        engine="search",
+        seconds=seconds,
+    )
 
 
 def answer(

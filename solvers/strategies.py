@@ -18,6 +18,7 @@ from colprim.solvers.problem import Problem
 from colprim.solvers.search.bfs import antichain, bidirectional
 from colprim.solvers.search.bfs import strategy as bfs
 from colprim.solvers.search.space import space_of
+from colprim.solvers.small.layout import NO_WORD
 from colprim.solvers.task import Task
 
 
@@ -33,11 +34,14 @@ def _single(name: str, run: Callable[[Task], None], engine: str = "search") -> A
 
 
 def _small_automaton(task: Task) -> None:
-    from colprim.solvers.small.stacks import shortest_words
+    from colprim.solvers.small.stacks import verdicts
 
-    [word] = shortest_words([task.stack], task.budget)
+    [(length, word)] = verdicts([task.stack], task.budget)
     if word is not None:
-        task.bounds.adopt(word, len(word))
+        task.bounds.adopt(word, length)
+    elif length == NO_WORD:
+        _decide(task)  # It may have two states to show that never meet.
+        task.bounds.refute(math.inf)
 
 
 def _reduce_letters(task: Task) -> None:

@@ -13,10 +13,10 @@ from colprim.solvers.small import bidirectional, forward, plain
 from colprim.solvers.small.layout import (
     LETTERS_IN_A_CALL,
     MOST_IMAGES,
-    MOST_LETTERS,
-    MOST_STATES,
     UNSETTLED,
     Batch,
+    Verdict,
+    fits,
 )
 
 Word: TypeAlias = tuple[int, ...]
@@ -26,7 +26,7 @@ Word: TypeAlias = tuple[int, ...]
 PLAIN_SECONDS = 6e-8
 TASK_SIZE = 1 << 25
 # A slowly synchronizing automaton shows after so few images, and may then take this long.
-FEW_IMAGES, HARD_SECONDS = 3000, 0.2
+FEW_IMAGES, HARD_SECONDS = 3000, 0.8
 
 
 class Answers(NamedTuple):
@@ -39,16 +39,11 @@ class Answers(NamedTuple):
 class _Method(NamedTuple):
     kernel: Kernel[Any, int]
     workspace: Callable[[int, int], Any]
-    plain: Callable[[list[int], int, int, int], plain.Answer]
+    plain: Callable[[list[int], int, int, int], Verdict]
 
 
 _FORWARD = _Method(forward.search, forward.workspace, plain.search_forward)
 _BIDIRECTIONAL = _Method(bidirectional.search, bidirectional.workspace, plain.search_bidirectional)
-
-
-def fits(letters: int, states: int) -> bool:
-    """Whether `settle` looks at automata of this shape at all."""
-    return letters <= MOST_LETTERS and states <= MOST_STATES
 
 
 def settle(tables: Ints, budget: Budget, *, words: bool = False) -> Answers:

@@ -1,4 +1,4 @@
-"""Bidirectional breadth-first search over sets of at most 64 states.
+"""Bidirectional breadth-first search over sets of at most 128 states.
 
 The forward side holds images of the set of all states, and the backward side preimages of single
 states. A word is found when a set in the last forward layer lies within one in the last backward
@@ -11,7 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from colprim.runtime.kernel import I32, I64, U64, Kernel, subroutine
-from colprim.runtime.vectors import LANES, aligned_words, any_bit, load, lowest_bit, repeat, store
+from colprim.runtime.vectors import (
+    LANES,
+    Vector,
+    aligned_words,
+    any_bit,
+    load,
+    lowest_bit,
+    prefetch,
+    repeat,
+    store,
+)
 from colprim.solvers.small.layout import (
     IMAGES_IN_A_CALL,
     MOST_IMAGES,
@@ -23,44 +33,56 @@ from colprim.solvers.small.layout import (
     Batch,
     fill_unions,
 )
+from colprim.solvers.small.members import (
+    ZERO,
+    Members,
+    common,
+    difference,
+    get,
+    has_any,
+    put,
+    single,
+    take_lowest,
+    union,
+)
 
 FORWARD, BACKWARD = 0, 1
 _SETS = MOST_IMAGES + MOST_STATES + 1  # Either side has room for so many sets.
-_FIRST_SLOTS, _MOST_SLOTS = 1 << 10, 1 << 19  # A hash table is kept at most a quarter full.
-_MIX = np.uint64(0x9E3779B97F4A7C15)
-_TABLE = 8 * 256  # A letter's table has the image of each value of each byte of a set.
+_FIRST_SLOTS, _MOST_SLOTS = 1 << 10, 8 * MOST_IMAGES  # A hash table is kept at most a quarter full.
+_MIX, _HIGH_MIX = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xC2B2AE3D27D4EB4F)
+_TABLE = 8 * 256  # So many entries give one word of the images of each byte of one word.
 # The last backward layer is bit-sliced in blocks. Row q of a block has a bit for each of its sets
-# that holds q. One more row is all ones, because the lowest bit of an empty set counts as 64.
+# that holds q. One more row is all ones, and stands for the lowest state of the empty set.
 _BLOCK, _BLOCK_WORDS = 64 * LANES, (MOST_STATES + 1) * LANES
-_ROWS_AT_ONCE = 8  # So many rows are combined between two branches.
-_ZERO, _ONES = np.uint64(0), ~np.uint64(0)
+_AHEAD = 12  # A slot is fetched so many sets before it is needed.
 
 
 class Workspace(NamedTuple):
     """`rows`, `tables`, `sets`, `origins` and `slots` have the forward side's part first."""
 
-    rows: U64  # for each letter, the image or preimage of each state
+    rows: U64  # for each letter and each word of a set, that word of each state's image or preimage
     undefined: U64  # for each letter, the states that have no transition
     tables: U64
     sets: U64  # layer after layer
     origins: I32  # for each set, its parent's place in `sets` times the letters, plus its letter
-    slots: U64  # a hash table of the sets, in which 0 is a free slot
+    slots: U64  # a hash table of the sets, in which the empty set is a free slot
     slot_counts: I64
     slices: U64
     partners: U64  # for each state, those that some word merges it with
 
 
 def workspace(letters: int, states: int) -> Workspace:
+    width = 1 if states <= 64 else 2
     return Workspace(
-        rows=np.zeros(2 * letters * MOST_STATES, dtype=np.uint64),
-        undefined=np.empty(letters, dtype=np.uint64),
-        tables=aligned_words(2 * letters * _TABLE),
-        sets=np.empty(2 * _SETS, dtype=np.uint64),
+        rows=np.zeros(2 * letters * 64 * width**2, dtype=np.uint64),
+        undefined=np.empty(letters * width, dtype=np.uint64),
+        tables=aligned_words(2 * letters * _TABLE * width**2),
+        sets=np.empty(2 * _SETS * width, dtype=np.uint64),
         origins=np.empty(2 * _SETS, dtype=np.int32),
-        slots=aligned_words(2 * _MOST_SLOTS),
+        slots=aligned_words(2 * _MOST_SLOTS * width),
         slot_counts=np.empty(2, dtype=np.int64),
         slices=aligned_words((_SETS // _BLOCK + 1) * _BLOCK_WORDS),
-        partners=np.empty(states, dtype=np.uint64),
+        partners=np.empty(states * width, dtype=np.uint64),
     )
 
 
@@ -74,8 +96,10 @@ def search(batch: Batch, space: Workspace, first: int) -> int:
     """Answer the automata from number `first` on. Return the first one that is still to do."""
     images = written = 0
     for number in range(first, len(batch.lengths)):
-        _tabulate(batch, space, number)
-        length, spent = _meet(batch, space, written)
+        if batch.states <= 64:
+            length, spent = _meet(batch, space, number, written, 1)
+        else:
+            length, spent = _meet(batch, space, number, written, 2)
         batch.lengths[number] = length
         written += max(length, 0)
         images += spent
@@ -85,53 +109,66 @@ def search(batch: Batch, space: Workspace, first: int) -> int:
 
 
 @subroutine
-def _tabulate(batch: Batch, space: Workspace, number: int) -> None:
+def _row(table: int, word: int, state: int, width: int) -> np.uint64:
+    """The place in `rows` of one word of a state's image."""
+    return np.uint64((table * width + word) * 64 * width + state)
+
+
+@subroutine
+def _tabulate(batch: Batch, space: Workspace, number: int, width: int) -> None:
     letters, states, rows = batch.letters, batch.states, space.rows
     for place in range(0, len(rows), LANES):
-        store(rows, place, repeat(_ZERO))
+        store(rows, place, repeat(ZERO))
     for line in range(batch.targets.shape[1] // states):
         letter = line % letters
-        forward, backward = letter * MOST_STATES, (letters + letter) * MOST_STATES
-        undefined = _ZERO
+        undefined = ZERO, ZERO
         for state in range(states):
-            target = batch.targets[np.uint64(number), np.uint64(line * states + state)]
+            target = int(np.int64(batch.targets[number, np.uint64(line * states + state)]))
             if target == UNDEFINED:
-                undefined |= ONE << np.uint64(state)
+                undefined = union(undefined, single(state, width))
             else:
-                rows[np.uint64(forward + state)] |= ONE << np.uint64(target)
-                rows[np.uint64(backward + target)] |= ONE << np.uint64(state)
-        space.undefined[letter] = undefined
-    for table in range(2 * letters):
-        for low in range(0, states, 8):
-            start = table * _TABLE + low * 32
-            fill_unions(space.tables, start, rows, table * MOST_STATES + low, min(8, states - low))
-        for byte in range((states + 7) // 8, 8):
-            space.tables[table * _TABLE + byte * 256] = 0
+                rows[_row(letter, target >> 6, state, width)] |= ONE << np.uint64(target & 63)
+                backward = _row(letters + letter, state >> 6, target, width)
+                rows[backward] |= ONE << np.uint64(state & 63)
+        put(space.undefined, letter, width, undefined)
+    for plane in range(2 * letters * width):
+        for low in range(0, 64 * width, 8):
+            first = plane * 64 * width + low
+            space.tables[32 * first] = 0
+            if low < states:
+                fill_unions(space.tables, 32 * first, rows, first, min(8, states - low))
 
 
 @subroutine
-def _image(tables: U64, table: int, members: np.uint64, states: int) -> np.uint64:
-    image = _ZERO
-    for byte in range(8):
-        if byte == 4 and states <= 32:
-            break
-        value = members >> np.uint64(8 * byte) & np.uint64(255)
-        image |= tables[np.uint64(table * _TABLE + byte * 256) + value]
-    return image
+def _image(tables: U64, table: int, members: Members, states: int, width: int) -> Members:
+    low = high = ZERO
+    for w in range(width):
+        for byte in range(8):
+            if byte == 4 and states <= 64 * w + 32:
+                break
+            value = members[w] >> np.uint64(8 * byte) & np.uint64(255)
+            place = np.uint64((table * width * width + w) * _TABLE + byte * 256) + value
+            low |= tables[place]
+            if width == 2:
+                high |= tables[place + np.uint64(2 * _TABLE)]
+    return low, high
 
 
 @subroutine
-def _meet(batch: Batch, space: Workspace, written: int) -> tuple[int, int]:
+def _meet(batch: Batch, space: Workspace, number: int, written: int, width: int) -> tuple[int, int]:
     """Return the length and the images spent on it. A word goes to place `written`."""
     letters, states, sets = batch.letters, batch.states, space.sets
     is_deterministic = batch.targets.shape[1] == letters * states
-    sets[0] = _ONES >> np.uint64(64 - states)
+    _tabulate(batch, space, number, width)
+    everything = ZERO, ZERO
     for state in range(states):
-        sets[_SETS + state] = ONE << np.uint64(state)
+        everything = union(everything, single(state, width))
+        put(sets, _SETS + state, width, single(state, width))
+    put(sets, 0, width, everything)
     space.slot_counts[FORWARD] = space.slot_counts[BACKWARD] = 0
     # Each side's last layer runs from the first of its two places to before the second.
     forward, backward = (0, 1), (_SETS, _SETS + states)
-    _slice(space, backward)
+    _slice(space, backward, width)
     prefix = suffix = images = 0
     patience = images_before_pairs(letters, states)
     while True:
@@ -139,26 +176,26 @@ def _meet(batch: Batch, space: Workspace, written: int) -> tuple[int, int]:
         goes_forward = is_deterministic and forward_size <= backward_size
         images += letters * (forward_size if goes_forward else backward_size)
         if images > patience:
-            if not _pairs_merge(space, letters, states):
+            if not _pairs_merge(space, letters, states, width):
                 return NO_WORD, images
             patience = 1 << 62
         if images > MOST_IMAGES:
             return UNSETTLED, images
         if goes_forward:
-            forward = _grow(batch, space, FORWARD, forward)
+            forward = _grow(batch, space, FORWARD, forward, width)
             prefix += 1
         else:
-            backward = _grow(batch, space, BACKWARD, backward)
-            _slice(space, backward)
+            backward = _grow(batch, space, BACKWARD, backward, width)
+            _slice(space, backward, width)
             suffix += 1
         if forward[0] == forward[1] or backward[0] == backward[1]:
             return NO_WORD, images
-        inner = _first_covered(space, forward, backward[1] - backward[0])
+        inner = _first_covered(space, forward, backward[1] - backward[0], width)
         if inner >= 0:
             break
     if len(batch.words):
         outer = backward[0]
-        while sets[inner] & ~sets[outer]:
+        while has_any(difference(get(sets, inner, width), get(sets, outer, width))):
             outer += 1
         for place in range(written + prefix - 1, written - 1, -1):
             inner, batch.words[place] = divmod(space.origins[inner], letters)
@@ -168,9 +205,12 @@ def _meet(batch: Batch, space: Workspace, written: int) -> tuple[int, int]:
 
 
 @subroutine
-def _grow(batch: Batch, space: Workspace, side: int, layer: tuple[int, int]) -> tuple[int, int]:
+def _grow(
+    batch: Batch, space: Workspace, side: int, layer: tuple[int, int], width: int
+) -> tuple[int, int]:
     """Append the layer that follows this one, and return it."""
     letters, sets = batch.letters, space.sets
+    slots = space.slots[side * _MOST_SLOTS * width :]
     start, end = layer
     needed = 4 * (end - side * _SETS + letters * (end - start))
     if space.slot_counts[side] < needed:
@@ -178,88 +218,126 @@ def _grow(batch: Batch, space: Workspace, side: int, layer: tuple[int, int]) -> 
         while count < min(2 * needed, _MOST_SLOTS):
             count *= 2
         space.slot_counts[side] = count
-        for slot in range(0, count, LANES):
-            store(space.slots, side * _MOST_SLOTS + slot, repeat(_ZERO))
+        for slot in range(0, count * width, LANES):
+            store(slots, slot, repeat(ZERO))
         for place in range(side * _SETS, end):
-            _insert(space.slots, side, count, sets[np.uint64(place)])
-    count, tail = space.slot_counts[side], end
+            _insert(slots, count, get(sets, place, width), width)
+    count, made, tail = space.slot_counts[side], end, end
     for letter in range(letters):
-        forbidden = space.undefined[letter] if side == FORWARD else _ZERO
+        forbidden = get(space.undefined, letter, width) if side == FORWARD else (ZERO, ZERO)
         for place in range(start, end):
-            members = sets[np.uint64(place)]
-            if not members & forbidden:
-                image = _image(space.tables, side * letters + letter, members, batch.states)
-                # Whether a set is new cannot be predicted, so it is appended without a branch.
-                sets[np.uint64(tail)] = image
-                space.origins[np.uint64(tail)] = place * letters + letter
-                tail += _insert(space.slots, side, count, image)
+            members = get(sets, place, width)
+            if not has_any(common(members, forbidden)):
+                image = _image(space.tables, side * letters + letter, members, batch.states, width)
+                put(sets, made, width, image)
+                space.origins[np.uint64(made)] = place * letters + letter
+                made += 1
+    for place in range(end, made):
+        if width == 2:
+            prefetch(slots, width * _slot(get(sets, min(place + _AHEAD, made - 1), width), count))
+        # Whether a set is new cannot be predicted, so it is kept or not without a branch.
+        image = get(sets, place, width)
+        put(sets, tail, width, image)
+        space.origins[np.uint64(tail)] = space.origins[np.uint64(place)]
+        tail += _insert(slots, count, image, width)
     return end, tail
 
 
 @subroutine
-def _insert(slots: U64, side: int, count: int, members: np.uint64) -> bool:
-    """Enter a set in a side's hash table, and tell whether it is new. The empty set never is."""
-    base, mask = np.uint64(side * _MOST_SLOTS), np.uint64(count - 1)
-    slot = (members * _MIX) >> np.uint64(64 - lowest_bit(np.uint64(count)))
-    held = slots[base + slot]
-    while min(held, held ^ members):  # The slot holds another set.
-        slot = (slot + ONE) & mask
-        held = slots[base + slot]
-    slots[base + slot] = members
-    return bool(held != members)
+def _slot(members: Members, count: int) -> int:
+    mixed = members[0] * _MIX + members[1] * _HIGH_MIX
+    return int(np.int64(mixed >> np.uint64(64 - lowest_bit(np.uint64(count)))))
 
 
 @subroutine
-def _slice(space: Workspace, layer: tuple[int, int]) -> None:
+def _insert(slots: U64, count: int, members: Members, width: int) -> bool:
+    """Enter a set in a hash table, and tell whether it is new. The empty set never is."""
+    slot = _slot(members, count)
+    while True:
+        low, high = get(slots, slot, width)
+        differs = low ^ members[0] | high ^ members[1]
+        if not min(low | high, differs):  # The slot is free, or holds this set.
+            put(slots, slot, width, members)
+            return bool(differs)
+        slot = (slot + 1) & (count - 1)
+
+
+@subroutine
+def _slice(space: Workspace, layer: tuple[int, int], width: int) -> None:
     slices = space.slices
     for number in range(layer[1] - layer[0]):
         block, within = (number // _BLOCK) * _BLOCK_WORDS, number % _BLOCK
         if not within:
-            for row in range(MOST_STATES):
-                store(slices, block + row * LANES, repeat(_ZERO))
-            store(slices, block + MOST_STATES * LANES, repeat(_ONES))
-        members = space.sets[np.uint64(layer[0] + number)]
+            for row in range(64 * width):
+                store(slices, block + row * LANES, repeat(ZERO))
+            store(slices, block + 64 * width * LANES, repeat(~ZERO))
+        members = get(space.sets, layer[0] + number, width)
         word, bit = block + within // 64, ONE << np.uint64(within % 64)
-        while members:
-            slices[np.uint64(word + lowest_bit(members) * LANES)] |= bit
-            members &= members - ONE
+        while has_any(members):
+            state, members = take_lowest(members, width)
+            slices[np.uint64(word + state * LANES)] |= bit
 
 
 @subroutine
-def _first_covered(space: Workspace, layer: tuple[int, int], sliced: int) -> int:
+def _first_covered(space: Workspace, layer: tuple[int, int], sliced: int, width: int) -> int:
     """The place of a layer's first set that lies within one of the `sliced` sets, or else −1."""
     for place in range(layer[0], layer[1]):
-        for block in range((sliced + _BLOCK - 1) // _BLOCK):
-            rest, supersets = space.sets[np.uint64(place)], repeat(_ONES)
+        # The first rows are the same for every block, and mostly rule it out.
+        first, rest = _take_rows(get(space.sets, place, width), width)
+        for block in range(0, (sliced + _BLOCK - 1) // _BLOCK * _BLOCK_WORDS, _BLOCK_WORDS):
+            supersets, left = _holders(space.slices, block, first), rest
             while any_bit(supersets):
-                if not rest:
+                if not has_any(left):
                     return place
-                for _ in range(_ROWS_AT_ONCE):
-                    row = block * _BLOCK_WORDS + lowest_bit(rest) * LANES
-                    supersets = supersets & load(space.slices, row)
-                    rest &= rest - ONE
+                rows, left = _take_rows(left, width)
+                supersets = supersets & _holders(space.slices, block, rows)
     return -1
 
 
 @subroutine
-def _pairs_merge(space: Workspace, letters: int, states: int) -> bool:
+def _take_rows(members: Members, width: int) -> tuple[tuple[int, ...], Members]:
+    """The eight lowest states, and the others. So many rows are combined between two branches."""
+    a, members = take_lowest(members, width)
+    b, members = take_lowest(members, width)
+    c, members = take_lowest(members, width)
+    d, members = take_lowest(members, width)
+    e, members = take_lowest(members, width)
+    f, members = take_lowest(members, width)
+    g, members = take_lowest(members, width)
+    h, members = take_lowest(members, width)
+    return (a, b, c, d, e, f, g, h), members
+
+
+@subroutine
+def _holders(slices: U64, block: int, states: tuple[int, ...]) -> Vector:
+    """The sets of a block that hold all these states."""
+    holders = repeat(~ZERO)
+    for state in states:
+        holders = holders & load(slices, block + state * LANES)
+    return holders
+
+
+@subroutine
+def _pairs_merge(space: Workspace, letters: int, states: int, width: int) -> bool:
     """Whether for any two states some word leads from both to one state, as it must for all."""
     partners = space.partners
     for state in range(states):
-        partners[state] = ONE << np.uint64(state)
-    everything = changed = space.sets[0]
-    while changed:
-        recent, changed = changed, _ZERO
+        put(partners, state, width, single(state, width))
+    everything = changed = get(space.sets, 0, width)
+    while has_any(changed):
+        recent, changed = changed, (ZERO, ZERO)
         for state in range(states):
             for letter in range(letters):
-                targets = space.rows[letter * MOST_STATES + state] & recent
-                while targets:
-                    theirs = partners[lowest_bit(targets)]
-                    found = _image(space.tables, letters + letter, theirs, states)
-                    if found & ~partners[state]:
-                        partners[state] |= found
-                        changed |= ONE << np.uint64(state)
-                    targets &= targets - ONE
+                targets = _image(space.tables, letter, single(state, width), states, width)
+                targets = common(targets, recent)
+                while has_any(targets):
+                    target, targets = take_lowest(targets, width)
+                    theirs, own = get(partners, target, width), get(partners, state, width)
+                    found = _image(space.tables, letters + letter, theirs, states, width)
+                    if has_any(difference(found, own)):
+                        put(partners, state, width, union(own, found))
+                        changed = union(changed, single(state, width))
     for state in range(states):
-        everything &= partners[state]
-    return bool(everything == space.sets[0])
+        if has_any(difference(everything, get(partners, state, width))):
+            return False
+    return True

@@ -1,9 +1,9 @@
 """What the kernels for small automata share: their input, their output and their limits.
 
-A set of states is one 64-bit word, in which bit q stands for state q.
+A set of states is one or two 64-bit words, in which bit q stands for state q.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,13 +12,14 @@ from colprim.runtime.vectors import LANE_NUMBERS, LANES, load, repeat, store
 
 NO_WORD = -1
 UNSETTLED = -2
+Verdict: TypeAlias = tuple[int, tuple[int, ...] | None]  # One of those, or a length and its word.
 UNDEFINED = 255  # This is the target −1, as an unsigned byte.
 
-MOST_STATES = 64
-MOST_LETTERS = 64  # Each letter has tables of 32 KB, which are filled anew for each automaton.
+MOST_STATES = 128
+MOST_LETTERS = 64  # Each letter has tables of up to 128 KB, filled anew for each automaton.
 # A search that would compute more images and preimages than this is left unsettled, since the
 # portfolio's pruning then pays for its set-up. This also bounds the memory and a word's length.
-MOST_IMAGES = 1 << 16
+MOST_IMAGES = 1 << 18
 IMAGES_IN_A_CALL = 1 << 22  # After so many, a kernel returns, and the limits can be checked.
 LETTERS_IN_A_CALL = IMAGES_IN_A_CALL + MOST_IMAGES  # Each letter of a word takes an image.
 
@@ -41,6 +42,11 @@ class Batch(NamedTuple):
     states: int
     lengths: I32
     words: U8
+
+
+def fits(letters: int, states: int) -> bool:
+    """Whether the kernels look at automata of this shape at all."""
+    return letters <= MOST_LETTERS and states <= MOST_STATES
 
 
 @subroutine

@@ -9,15 +9,14 @@ from itertools import islice
 from typing import TypeAlias
 
 from colprim.solvers.small.bidirectional import images_before_pairs
-from colprim.solvers.small.layout import MOST_IMAGES, NO_WORD, UNDEFINED, UNSETTLED
+from colprim.solvers.small.layout import MOST_IMAGES, NO_WORD, UNDEFINED, UNSETTLED, Verdict
 
-Answer: TypeAlias = tuple[int, tuple[int, ...] | None]  # a length, and a word if there is one
 Origins: TypeAlias = dict[int, tuple[int, int] | None]  # for each set, its parent and its letter
 
 
 def search_forward(
     targets: Sequence[int], letters: int, states: int, most: int = MOST_IMAGES
-) -> Answer:
+) -> Verdict:
     """Answer for one row of a `Batch`, as `forward.search` does."""
     images, _ = _rows(targets, letters, states)
     undefined = [_undefined(rows) for rows in images]
@@ -38,7 +37,7 @@ def search_forward(
 
 def search_bidirectional(
     targets: Sequence[int], letters: int, states: int, most: int = MOST_IMAGES
-) -> Answer:
+) -> Verdict:
     """Answer for one row of a `Batch`, as `bidirectional.search` does."""
     images, preimages = _rows(targets, letters, states)
     undefined = [_undefined(rows) for rows in images]

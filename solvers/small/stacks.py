@@ -8,21 +8,23 @@ import numpy as np
 from colprim.core.arrays import Ints
 from colprim.core.limits import Budget
 from colprim.core.stack import Stack
-from colprim.solvers.small.batch import Word, fits, settle
+from colprim.solvers.small.batch import settle
+from colprim.solvers.small.layout import UNSETTLED, Verdict, fits
 
 
-def shortest_words(stacks: Sequence[Stack], budget: Budget) -> list[Word | None]:
-    """A shortest word for each small automaton that has one and is not too hard, or else None."""
+def verdicts(stacks: Sequence[Stack], budget: Budget) -> list[Verdict]:
+    """For each set, what the kernel tells. It settles small automata that are not too hard."""
     by_shape = defaultdict(list)
     for number, stack in enumerate(stacks):
         if fits(stack.count, stack.size) and stack.is_deterministic:
             by_shape[stack.count, stack.size].append(number)
-    words: list[Word | None] = [None] * len(stacks)
+    found: list[Verdict] = [(UNSETTLED, None)] * len(stacks)
     for (letters, states), numbers in by_shape.items():
         tables = _tables([stacks[number] for number in numbers], letters, states)
-        for number, word in zip(numbers, settle(tables, budget, words=True).words, strict=True):
-            words[number] = word
-    return words
+        lengths, words = settle(tables, budget, words=True)
+        for number, length, word in zip(numbers, lengths.tolist(), words, strict=True):
+            found[number] = length, word
+    return found
 
 
 def _tables(stacks: list[Stack], letters: int, states: int) -> Ints:

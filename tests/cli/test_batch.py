@@ -13,7 +13,7 @@ from colprim.solvers.small import stacks
 @pytest.fixture
 def sets():
     tables = np.random.default_rng(0).integers(-1, 6, (20, 3, 6))
-    sizes = [1, 2, 3, 3, 12, 12, 30, 64, 70]
+    sizes = [1, 2, 3, 3, 12, 12, 30, 64, 70, 128, 130]
     mixed = [random_automaton(size, seed=seed) for seed, size in enumerate(sizes)]
     return [*mixed, example1(), family("cerny", 9), *map(MatrixSet.from_table, tables)]
 
@@ -35,6 +35,6 @@ def test_each_answer_is_that_of_its_set_alone(cli, tmp_path, monkeypatch, sets, 
 
 def test_a_wrong_word_from_the_kernel_is_caught(cli, tmp_path, monkeypatch):
     colprim.save([family("cerny", 4)] * 2, tmp_path / "two.txt")
-    monkeypatch.setattr(stacks, "shortest_words", lambda given, _: [(0, 1)] * len(given))
+    monkeypatch.setattr(stacks, "verdicts", lambda given, _: [(2, (0, 1))] * len(given))
     run = cli("shortest", tmp_path / "two.txt")
     assert (run.status, run.out) == (1, "") and "failed its check" in run.err

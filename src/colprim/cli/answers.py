@@ -61,15 +61,18 @@ def answer_of(matrices: MatrixSet, outcome: Result | Decision) -> Answer:
     if isinstance(outcome, Result) and question != PLAIN and not is_no:
         lines.append(f"  goal      a product with {aim(matrices, question)}")
     lines.append(read_line(matrices))
-    is_total = matrices.stack.total_letters[question.letters(matrices.stack.count)].all()
     if may_miss:
         lines.append("  see also  --goal certain, if every run must end there")
-    elif is_no and is_total and not outcome.exists_without_rules:
+    elif is_no and _is_total(matrices, question) and not outcome.exists_without_rules:
         lines.append("  see also  colprim rank, for the fewest states that a word can lead to")
     remark = None
     if isinstance(outcome, Result) and question == PLAIN and refutes_cerny(matrices, outcome):
         remark = CERNY_REMARK
     return Answer(fields, lines, status_after(outcome.stopped), remark)
+
+
+def _is_total(matrices: MatrixSet, question: Question) -> bool:
+    return bool(matrices.stack.total_letters[question.letters(matrices.stack.count)].all())
 
 
 def _is_machine(matrices: MatrixSet) -> bool:

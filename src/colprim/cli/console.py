@@ -16,6 +16,7 @@ from colprim.core.limits import Stopped
 from colprim.core.results import INTERRUPTED
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_JSON = json.JSONEncoder(allow_nan=False, check_circular=False)
 
 TERMINAL = threading.RLock()  # The thread that shows progress holds this while it loads tqdm.
 
@@ -77,8 +78,7 @@ def _past_progress() -> Iterator[None]:
 def say(*lines: str) -> None:
     """Print lines of an answer."""
     with _past_progress():
-        for line in lines:
-            click.echo(printable(line))
+        click.echo("".join(printable(line) + "\n" for line in lines), nl=False)
 
 
 def say_json(record: Mapping[str, Any]) -> None:
@@ -86,11 +86,12 @@ def say_json(record: Mapping[str, Any]) -> None:
     most_digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # A count of words can have more digits than Python allows.
     try:
-        line = json.dumps(record, allow_nan=False)
+        line = _JSON.encode(record)
     finally:
         sys.set_int_max_str_digits(most_digits)
     with _past_progress():
-        click.echo(line)
+        sys.stdout.write(line + "\n")
+        sys.stdout.flush()
 
 
 def complain(message: object) -> None:

@@ -57,18 +57,19 @@ def witnesses(stack: Stack, word: Sequence[int], question: Question = PLAIN) -> 
         return iter(())
     if question.has_rules and broken_rule(word, question):
         return iter(())
-    rows, columns = question.rows(stack.size), question.columns(stack.size)
+    states = range(stack.size)
     if question.goal is Goal.POSITIVE:
-        found = columns if product(stack, word).all() else columns[:0]
+        found = list(states) if product(stack, word).all() else []
     elif question.goal is Goal.CONVERGING:
-        found = _limit_columns(stack, word)
+        found = _limit_columns(stack, word).tolist()
     elif stack.is_deterministic and stack.count * stack.size <= FEW_ROWS:
-        found = _only_end_of_few(stack, word, rows)
+        found = _only_end_of_few(stack, word, set(question.sources or states))
     elif question.goal is Goal.CERTAIN or stack.is_deterministic:
-        found = _only_end(stack, word, rows)
+        found = _only_end(stack, word, question.rows(stack.size)).tolist()
     else:
+        rows, columns = question.rows(stack.size), question.columns(stack.size)
         return _positive_columns(stack, word, rows, columns)
-    return (j for j in found.tolist() if j in (question.targets or range(stack.size)))
+    return (j for j in found if j in (question.targets or states))
 
 
 def broken_rule(word: Sequence[int], question: Question) -> tuple[str, tuple[int, ...]] | None:
@@ -184,7 +185,7 @@ def _only_end(stack: Stack, word: Sequence[int], states: Ints) -> Ints:
     return ends if len(ends) == 1 and not dies else ends[:0]
 
 
-def _only_end_of_few(stack: Stack, word: Sequence[int], states: Ints) -> Ints:
+def _only_end_of_few(stack: Stack, word: Sequence[int], states: set[int]) -> list[int]:
     """The same for a small automaton, which takes less time than a few calls of NumPy."""
     rows, start, columns = stack.rows.tolist(), stack.row_start.tolist(), stack.columns.tolist()
     letters, dead = [], stack.size
@@ -193,10 +194,9 @@ def _only_end_of_few(stack: Stack, word: Sequence[int], states: Ints) -> Ints:
         for at in range(first, last):
             targets[rows[at]] = columns[start[at]] if start[at] < start[at + 1] else dead
         letters.append(targets)
-    ends = set(states.tolist())
     for letter in word:
-        ends = set(map(letters[letter].__getitem__, ends))
-    return np.array(list(ends) if len(ends) == 1 and dead not in ends else [], dtype=int)
+        states = set(map(letters[letter].__getitem__, states))
+    return list(states) if len(states) == 1 and dead not in states else []
 
 
 def _functions(stack: Stack, word: Sequence[int]) -> dict[int, Ints]:

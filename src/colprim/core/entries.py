@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ class Entries:
     marks as the initial one. `layout` says how the file was read, such as "a transition list", and
     `passed_over` names what it holds that cannot change an answer.
     `timetable` is what a saved timetable states beside its matrices, as JSON values.
+    `is_table` vouches for one target in range for each letter and state, letter by letter.
     """
 
     states: int | Sequence[str]
@@ -34,26 +36,25 @@ class Entries:
     layout: str = ""
     passed_over: Sequence[str] = ()
     timetable: Mapping[str, Any] | None = None
+    is_table: bool = False
 
 
+@lru_cache(maxsize=1)
 def default_letters(count: int) -> tuple[str, ...]:
     return tuple(f"A{k}" for k in range(1, count + 1))
 
 
 def entries_of_table(targets: Ints) -> Entries:
-    """The automaton in which letter k takes state i to `targets[k, i]`, or nowhere for −1."""
+    """The automaton in which letter k takes state i to `targets[k, i]`, or nowhere for −1.
+
+    The caller has checked that every other target is a state.
+    """
     count, size = targets.shape
-    letter, row = table_lines(count, size)
+    letter, row = np.divmod(np.arange(count * size, dtype=np.int32), size)
     column = targets.ravel()
-    if column.min() < 0:
-        defined = column != -1
-        letter, row, column = letter[defined], row[defined], column[defined]
-    return Entries(size, count, letter, row, column)
-
-
-def table_lines(count: int, size: int) -> tuple[Ints, Ints]:
-    """The letter and the state of each cell of a table, letter by letter."""
-    return np.divmod(np.arange(count * size, dtype=np.int32), size)
+    if np.count_nonzero(defined := column >= 0) == len(column):
+        return Entries(size, count, letter, row, column, is_table=True)
+    return Entries(size, count, letter[defined], row[defined], column[defined])
 
 
 def checked_tables(tables: Any, axes: Sequence[str]) -> Ints:

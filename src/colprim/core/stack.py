@@ -51,18 +51,22 @@ class Stack:
         return total
 
     @cached_property
-    def has_zero_row(self) -> bool:
-        return bool(np.count_nonzero(self.lengths) < len(self.rows))
+    def _nonzero_rows(self) -> int:
+        return int(np.count_nonzero(self.lengths))
 
-    @cached_property
+    @property
+    def has_zero_row(self) -> bool:
+        return self._nonzero_rows < len(self.rows)
+
+    @property
     def is_automaton(self) -> bool:
         """Whether every row has exactly one positive entry."""
         return len(self.columns) == len(self.rows) and not self.has_zero_row
 
-    @cached_property
+    @property
     def is_deterministic(self) -> bool:
         """Whether no row has more than one positive entry."""
-        return bool(np.count_nonzero(self.lengths) == len(self.columns))
+        return self._nonzero_rows == len(self.columns)
 
     @cached_property
     def has_positive_diagonal(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 
 from colprim.core.arrays import Bools, Floats, Ints, offsets, spans
-from colprim.core.entries import Entries, default_letters, table_lines
+from colprim.core.entries import Entries, default_letters
 from colprim.core.errors import InputError, ZeroRowError
 from colprim.core.sizes import MAX_ENTRIES, MAX_LETTERS, MAX_STATES, require_at_most
 from colprim.core.stack import Stack
@@ -45,8 +45,9 @@ def validate(
         raise InputError(f"the tolerance must be a finite number, at least 0, not {tolerance}")
     names = _names(entries)
     size, count = len(names.states), len(names.letters)
-    if not transpose and tolerance < 1 and (stack := _of_table(entries, size, count)):
-        return names, stack, ""
+    require_at_most(len(entries.row), MAX_ENTRIES, "entries")
+    if entries.is_table and not transpose and tolerance < 1:
+        return names, _of_table(entries, size), ""
     cells = _checked_cells(entries, names, tolerance)
     identity_rest = np.zeros(count, dtype=bool)
     if entries.identity_rest is not None and tolerance < 1:
@@ -84,22 +85,13 @@ def _names(entries: Entries) -> Names:
     )
 
 
-def _of_table(entries: Entries, size: int, count: int) -> Stack | None:
-    """One target for each letter and state, in order, is valid as it stands.
-
-    For a small automaton the general way takes longer than solving it.
-    """
-    column, lines = entries.column, size * count
-    if entries.weight is not None or not len(column) == lines <= MAX_ENTRIES:
-        return None
-    letter, row = table_lines(count, size)
-    is_in_order = (entries.letter == letter).all() and (entries.row == row).all()
-    if not is_in_order or column.min() < 0 or column.max() >= size:
-        return None
+def _of_table(entries: Entries, size: int) -> Stack:
+    """A table is valid as it stands. If it is small, the general way takes longer than solving."""
+    row, column = entries.row, entries.column
     stored = (column != row).nonzero()[0]
     return Stack(
         size,
-        stored.searchsorted(np.arange(0, lines + 1, size)),
+        stored.searchsorted(np.arange(0, len(row) + 1, size)),
         row[stored].astype(np.int32, copy=False),
         np.arange(len(stored) + 1),
         column[stored].astype(np.int32, copy=False),
@@ -109,7 +101,6 @@ def _of_table(entries: Entries, size: int, count: int) -> Stack | None:
 
 def _checked_cells(entries: Entries, names: Names, tolerance: float) -> _Cells:
     size = len(names.states)
-    require_at_most(len(entries.row), MAX_ENTRIES, "entries")
     letter, row, column = (
         np.asarray(index, dtype=np.int64) for index in (entries.letter, entries.row, entries.column)
     )

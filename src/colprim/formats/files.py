@@ -80,7 +80,7 @@ def load_all(
     tolerance: float = 0.0,
 ) -> list[MatrixSet]:
     """Read every set in a file: a table, DOT or GAP file may hold many. Otherwise like `load`."""
-    with about(_name(path)):
+    with about(_name(path)), _without_collection():
         found, sets = _read(path, format, encoding, variables, columns), []
         for index, entries in enumerate(found):
             with about(f"set at index {index}") if len(found) > 1 else nullcontext():

@@ -51,7 +51,7 @@ def read(text: str) -> list[Entries]:
                 f"{letters} letters and {states} states need {letters * states} targets but "
                 f"{len(targets)} follow; the file is cut short or the header is wrong",
             )
-        if (outside := (targets < 0) | (targets >= states)).any():
+        if np.count_nonzero(outside := targets.view(np.uint64) >= states):  # Negatives wrap round.
             place = int(outside.argmax())
             raise error(
                 at + 2 + place,

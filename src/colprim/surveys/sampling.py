@@ -11,8 +11,7 @@ from colprim.core.formula import Formula
 from colprim.core.limits import Budget
 from colprim.instances import seeded
 from colprim.instances.kinds import generate
-from colprim.solvers.small.batch import fits
-from colprim.solvers.small.layout import NO_WORD
+from colprim.solvers.small.layout import NO_WORD, fits
 from colprim.surveys.tables import length_of, lengths_of
 from colprim.surveys.tally import Tally
 

@@ -53,14 +53,16 @@ def has_positive_column(table, word):
 
 
 SHAPES = [(1, 1), (1, 4), (2, 2), (3, 3), (2, 7), (5, 9), (2, 15), (2, 16), (1, 17), (3, 25)]
+BOUNDARIES = [(2, 32), (2, 33), (2, 64), (2, 65), (2, 97), (64, 12)]
 
 
 @pytest.mark.parametrize("kind", ["complete", "partial", "split", "general"])
-@pytest.mark.parametrize(("letters", "states"), [*SHAPES, (2, 32), (2, 33), (2, 64), (64, 12)])
+@pytest.mark.parametrize(("letters", "states"), [*SHAPES, *BOUNDARIES])
 def test_kernel_plain_form_and_portfolio_agree(settled, kind, letters, states):
     if (kind, states) == ("split", 1):
         kind = "complete"
     tables = drawn(kind, 12 if letters * states < 40 else 2, letters, states)
+    tables = tables[:1] if kind == "general" and states >= 64 else tables  # These take seconds.
     lengths, words = settled(tables)
     assert settled(tables, compiled=False) == (lengths, words)
     for table, length, word in zip(tables, lengths, words, strict=True):
@@ -70,10 +72,10 @@ def test_kernel_plain_form_and_portfolio_agree(settled, kind, letters, states):
             assert length == (NO_WORD if expected is None else expected)
             assert word is None or (len(word) == length and has_positive_column(table, word))
         assert (word is None) == (length < 0)
-    assert UNSETTLED not in lengths or (kind == "general" and 64 in (letters, states))
+    assert UNSETTLED not in lengths or (kind == "general" and max(letters, states) >= 64)
 
 
-@pytest.mark.parametrize("states", [7, 30])
+@pytest.mark.parametrize("states", [7, 30, 70])
 def test_an_answer_depends_on_neither_the_batch_nor_the_threads(settled, monkeypatch, states):
     tables = drawn("partial", 200, 2, states)
     together = settled(tables)
@@ -81,6 +83,16 @@ def test_an_answer_depends_on_neither_the_batch_nor_the_threads(settled, monkeyp
     monkeypatch.setattr(batch, "TASK_SIZE", 30 * max(8, states) ** 3)
     assert settled(tables, threads=3) == together
     assert settle(tables, ONE_THREAD).lengths.tolist() == together[0]
+
+
+@pytest.mark.parametrize("states", [96, 127, 128])
+def test_every_bit_of_two_words_is_used(settled, states):
+    cerny = family("cerny", states).stack.expanded()[1].reshape(2, states)
+    order = np.random.default_rng(states).permutation(states)
+    table = np.argsort(order)[cerny[:, order]]
+    lengths, words = settled(np.stack((table, table[[0, 0]], table[[1, 1]])))
+    assert lengths == [(states - 1) ** 2, NO_WORD, NO_WORD]
+    assert has_positive_column(table, words[0])
 
 
 def test_long_words_survive_a_kernel_that_returns_early(settled):
@@ -98,7 +110,7 @@ def test_a_long_search_is_left_unsettled_by_both_forms(settled):
     assert settled(table[None]) == settled(table[None], compiled=False) == ([UNSETTLED], [None])
 
 
-@pytest.mark.parametrize("shape", [(2, 2, 65), (2, 65, 3)])
+@pytest.mark.parametrize("shape", [(2, 2, 129), (2, 65, 3)])
 def test_what_does_not_fit_is_left_unsettled(settled, shape):
     assert settled(np.zeros(shape, dtype=int)) == ([UNSETTLED] * 2, [None] * 2)
 
