@@ -9,12 +9,12 @@ import numpy as np
 
 from colprim.core.arrays import Bits, Ints
 from colprim.core.limits import Budget
-from colprim.runtime.kernel import I32, I64, Kernel, U64Grid, subroutine
+from colprim.runtime.kernel import I32, I64, U64, Kernel, U64Grid, subroutine
 from colprim.runtime.threads import chunks, run_all
 from colprim.runtime.vectors import count_bits
 from colprim.solvers.moves import Moves
 from colprim.solvers.parameters import Parameters
-from colprim.solvers.search.bitsets.layout import BATCH, preimages
+from colprim.solvers.search.bitsets.layout import BATCH, fill_preimages, preimages, room_to_slice
 
 MOST_CHUNKS = 512  # Each task of an expansion needs its own row of counts.
 _MIX = np.uint64(0x9E3779B97F4A7C15)
@@ -55,8 +55,14 @@ def distinct_preimages(
     total = len(sets) * letters
     raw = np.empty((total, width), dtype=np.uint64)
     keys = np.empty(total, dtype=np.int32)
-    spread = 1 + total // parameters.bucket_sets
     step = _sets_a_task(sets, letters, parameters)
+    if len(sets) <= step:
+        budget.check()
+        out, origin = np.empty_like(raw), np.empty_like(keys)
+        places, table = np.zeros(moves.size + 1, dtype=np.int64), _table_for(total)
+        kept = _expand_few(sets, moves, room_to_slice(sets), raw, keys, places, table, out, origin)
+        return out[:kept], origin[:kept]
+    spread = 1 + total // parameters.bucket_sets
     parts = chunks(total, step * letters)
     counts = np.zeros((len(parts), (moves.size + 1) * spread), dtype=np.int64)
 
@@ -80,6 +86,10 @@ def distinct_preimages(
     return _distinct((ordered, origin), runs, (raw, keys), budget)
 
 
+def _table_for(sets: int) -> Ints:
+    return np.zeros(4 << sets.bit_length(), dtype=np.int32)
+
+
 def _whole_buckets(bucket_ends: Ints, step: int) -> list[slice]:
     """Cut the sorted sets into runs of about `step`, without cutting a bucket."""
     runs = []
@@ -99,8 +109,7 @@ def _distinct(
     out, out_origin = room
 
     def deduplicate(part: slice) -> int:
-        table = np.zeros(2 << (part.stop - part.start).bit_length(), dtype=np.int32)
-        return _drop_repeats(sets[part], origin[part], table)
+        return _drop_repeats(sets[part], origin[part], _table_for(part.stop - part.start))
 
     kept = run_all(deduplicate, parts, budget)
     if len(parts) <= 1:
@@ -139,6 +148,29 @@ def is_within(sets: U64Grid, inner: int, outer: int) -> bool:
     while w < sets.shape[1] and not sets[inner, w] & ~sets[outer, w]:
         w += 1
     return bool(w == sets.shape[1])
+
+
+@Kernel
+def _expand_few(
+    sets: U64Grid,
+    moves: Moves,
+    sliced: U64,
+    raw: U64Grid,
+    keys: I32,
+    places: I64,
+    table: I32,
+    out: U64Grid,
+    origin: I32,
+) -> int:
+    """Take all steps for a single task. One call for each would cost as much as their work."""
+    fill_preimages(sets, moves, sliced, raw)
+    _classify(raw, moves.size, 1, keys, places)
+    first = 0
+    for key in range(len(places)):
+        places[key], first = first, first + places[key]
+    nonempty = places[moves.size]
+    _scatter(raw, keys, 0, places, out, origin)
+    return _drop_repeats(out[:nonempty], origin, table)
 
 
 @Kernel

@@ -60,12 +60,15 @@ def unpacked(sets: Bits, size: int) -> Bools:
 
 def preimages(sets: Bits, moves: Moves, out: Bits) -> None:
     """Set `out[s·letters + k]` to the preimage of `sets[s]` under letter k."""
-    scratch = aligned_words((sets.shape[1] + 1) * BATCH)
-    _preimages(sets, moves, scratch, out)
+    fill_preimages(sets, moves, room_to_slice(sets), out)
+
+
+def room_to_slice(sets: Bits) -> Bits:
+    return aligned_words((sets.shape[1] + 1) * BATCH)
 
 
 @Kernel
-def _preimages(sets: U64Grid, moves: Moves, sliced: U64, out: U64Grid) -> None:
+def fill_preimages(sets: U64Grid, moves: Moves, sliced: U64, out: U64Grid) -> None:
     size, start, targets, universal = moves
     width = sets.shape[1]
     letters = (len(start) - 1) // size

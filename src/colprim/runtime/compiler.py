@@ -21,6 +21,7 @@ from colprim.runtime.machine_code import (
     Group,
     Parameter,
     Signature,
+    named,
     names_in,
     target_machine,
 )
@@ -70,7 +71,7 @@ def _jitted(function: Any, done: dict[Any, Any]) -> Any:
     if function not in done:
         scope = dict(function.__globals__)
         for name in names_in(function.__code__):
-            if isinstance(value := scope.get(name), Intrinsic):
+            if isinstance(value := named(function, name), Intrinsic):
                 scope[name] = getattr(intrinsics, value.name)
             elif isinstance(value, FunctionType):
                 scope[name] = _jitted(value, done)

@@ -46,7 +46,7 @@ _plain_seconds = 0.0
 
 
 def subroutine(function: F) -> F:
-    """Mark a function that only kernels call. It is compiled into each of them."""
+    """Mark a function that only kernels call. Like another kernel, it is compiled into each."""
     return function
 
 

@@ -21,7 +21,14 @@ from typing import Any, TypeAlias
 from colprim.core.atomic import atomic_path
 from colprim.core.errors import ColprimError, OutputError
 from colprim.core.limits import available_cores
-from colprim.runtime.machine_code import callable_from, can_execute, names_in, signature_of, target
+from colprim.runtime.machine_code import (
+    callable_from,
+    can_execute,
+    named,
+    names_in,
+    signature_of,
+    target,
+)
 
 MOST_COMPILERS = 4  # Each of these processes holds a few hundred megabytes.
 PREBUILT = Path(__file__).with_name("prebuilt") / "colprim"  # The build fills this folder.
@@ -136,7 +143,7 @@ def _used(value: Any) -> Iterator[Any]:
     yield value
     if isinstance(value, FunctionType):
         for name in names_in(value.__code__):
-            if not inspect.ismodule(inner := value.__globals__.get(name)):
+            if not inspect.ismodule(inner := named(value, name)):
                 yield from _used(inner)
 
 

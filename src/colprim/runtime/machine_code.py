@@ -78,6 +78,12 @@ def names_in(code: CodeType) -> list[str]:
     return sorted(set(code.co_names).union(*inner))
 
 
+def named(function: Callable[..., Any], name: str) -> Any:
+    """Return a global value of a function. For a kernel, that is the function within."""
+    value = function.__globals__.get(name)
+    return getattr(value, "__wrapped__", value)
+
+
 class Target(NamedTuple):
     """The machine that code is for, in LLVM's terms, and what another must share to run it."""
 
