@@ -118,7 +118,7 @@ class Parameters(NamedTuple):
     far_words: int = 200  # It pauses only while more middle words than this are left.
     pause_beam_share: float = 0.15  # Of the work so far, in words written, for a shorter word.
     join_beam_share: float = 0.01  # Before a long join the beam gets this share of it, if more.
-    pause_refuting_share: float = 0.08  # Of either kind of work, for a better lower bound.
+    pause_refuting_share: float = 0.04  # Of either kind of work, for a better lower bound.
     transient_prefixes: int = 256  # States that no prefix reaches by then are left out.
     always_deduplicated: int = 100_000  # A larger frontier of images stops dropping its repeats
     few_repeats: float = 0.96  # once this share of a step's images are new.
@@ -146,18 +146,18 @@ class Parameters(NamedTuple):
     least_trie_factor: float = 1.0
     image_power: float = 0.55
     product_power: float = 0.8  # Wider rows share fewer tests.
-    kept_power: float = 0.5  # Keeping the share s of the sets keeps s^this of a trie join's cost.
+    kept_power: float = 0.5  # Keeping the share s of the sets keeps s^this of a join's cost.
     sorted_gain: float = 0.98  # A step also sorts the sets by size, which a middle letter does not.
-    image_cost: float = 0.18  # To pass one image through a signature filter.
-    informed_cost: float = 0.6  # To pass one informed set through it.
-    signature_unit_cost: float = 25_000.0  # To set a filter up.
-    # With a million informed sets and one middle letter, confirming costs (states / easy_states)⁴
-    # times as much as the filter. That grows with a power of the sets. Each further middle letter
-    # divides it by middle_gain times the number of letters.
-    easy_states: float = 147
-    shallowness_power: float = 0.3  # More letters make words shorter, and so their images larger.
-    crowding_power: float = 0.5
-    middle_gain: float = 1.5
+    image_cost: float = 0.29  # To pass one image through a signature filter.
+    informed_cost: float = 0.14  # To pass one informed set through it.
+    fetch_words: float = 4.0  # Fetching a stored set costs as much as so many inner words on it.
+    signature_unit_cost: float = 40_000.0  # To set a filter up.
+    # With a million informed sets and one middle letter, the candidates cost
+    # (states / easy_states)³ times as much as the filter. That grows with a power of the sets.
+    # Each further middle letter divides it by middle_gain times the number of letters.
+    easy_states: float = 135
+    crowding_power: float = 0.2
+    middle_gain: float = 1.33
     shortfall_gain: float = 1.2  # Each letter that a length is below the goal divides it by this.
 
     # The signature join.
@@ -165,7 +165,7 @@ class Parameters(NamedTuple):
     outer_entries: int = 1 << 22  # A larger table of the words before the middle stores fewer sets.
     memory_per_entry: int = 256  # Under a memory limit it has one entry for so many bytes.
     signature_bits: tuple[int, int] = (10, 26)  # More filter better, but leave the cache.
-    spare_signature_bits: int = 3  # These come on top of the bits that count the informed sets.
+    spare_signature_bits: int = 1  # These come on top of the bits that count the informed sets.
     expected_holders: float = 3.0  # Fewer mark fewer informed sets, and let more images pass.
     most_candidates: int = 1 << 22  # Confirming more at once takes fewer passes and more memory.
     confirmation_leaf: int = 512  # Candidates are partitioned until this few informed sets remain.

@@ -34,10 +34,10 @@ class SignatureCosts(NamedTuple):
     def longest_inner(self) -> int:
         return self.longest_outer if self.is_automaton else 0
 
-    def table_cost(self, inner: int) -> float:
-        """The cost of the informed sets for one middle word."""
-        sets = BLOCK * math.ceil(self.suffixes / BLOCK) * power(self.letters, inner)
-        return self.parameters.informed_cost * sets + self.parameters.signature_unit_cost
+    def informed_cost(self, inner: int) -> float:
+        """The cost of filtering the informed sets for one middle word."""
+        words = power(self.letters, inner) + self.parameters.fetch_words
+        return self.parameters.informed_cost * _padded(self.suffixes) * words
 
     @property
     def pass_cost(self) -> float:
@@ -46,14 +46,14 @@ class SignatureCosts(NamedTuple):
 
     def total(self, shape: Shape) -> float:
         parameters, letters = self.parameters, self.letters
+        confirming: float = min(self.size / parameters.easy_states, 8.0) ** 3
         informed = self.suffixes * power(letters, shape.inner)
-        size = self.size * math.log2(max(2, letters)) ** parameters.shallowness_power
-        confirming: float = min(size / parameters.easy_states, 8.0) ** 4
         confirming *= (informed / 1e6) ** parameters.crowding_power
         confirming *= (parameters.middle_gain * letters) ** (1 - shape.middle)
         confirming *= parameters.shortfall_gain ** min(0, shape.between - self.to_goal)
-        images: float = power(letters, shape.outer) * self.pass_cost * (1 + confirming)
-        return power(letters, shape.middle) * (self.table_cost(shape.inner) + images)
+        passes = self.informed_cost(shape.inner) + power(letters, shape.outer) * self.pass_cost
+        unit = parameters.signature_unit_cost + passes * (1 + confirming)
+        return power(letters, shape.middle) * unit
 
     @lru_cache(maxsize=16)  # noqa: B019 (One choice asks the same several times.)
     def cheapest(self, between: int, least_middle: int = 0) -> tuple[float, Shape]:
@@ -62,7 +62,7 @@ class SignatureCosts(NamedTuple):
         For each middle word, the two shapes are tried in which both sides cost about the same.
         """
         longest_outer, longest_inner = self.longest_outer, self.longest_inner
-        ratio = self.pass_cost / (self.table_cost(1) - self.table_cost(0) or 1)
+        ratio = self.pass_cost / (self.informed_cost(1) - self.informed_cost(0) or 1)
         head_start = math.log(ratio, max(2, self.letters)) if longest_inner else 0.0
         first = max(least_middle, between - longest_outer - longest_inner)
         last = min(between, max(first, self.parameters.most_middle_letters))
@@ -77,6 +77,11 @@ class SignatureCosts(NamedTuple):
                 break
             best = now
         return best
+
+
+def _padded(sets: float) -> float:
+    """The expected size of their blocks. Exact steps would hide what one more letter saves."""
+    return max(BLOCK, sets + BLOCK / 2)
 
 
 def power(letters: int, length: int) -> float:

@@ -95,7 +95,7 @@ class SignatureJoin:
         self._back = InformedSide(suffixes, self._targets, shape.inner, budget)
         # Smaller signatures nearly all lie within some informed set, so they pass unasked.
         self._least_marked = self._back.fewest_rare(parameters.expected_holders)
-        self._table_cost = costs.table_cost(shape.inner)
+        self._table_cost = costs.informed_cost(shape.inner) + parameters.signature_unit_cost
         self._local = threading.local()
         self._abandoned = False
 
