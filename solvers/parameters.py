@@ -27,7 +27,7 @@ class Parameters(NamedTuple):
     # On an automaton with more states, a presolve goes on only while its sides stay so narrow that
     # it rules a length out for this much work. Once they widen, meeting in the middle is faster.
     wide_presolve_states: int = 128
-    presolve_work_per_letter: float = 3e4
+    presolve_work_per_letter: float = 2e4
     presolve_entries: int = 200_000  # Plain Python takes 0.1 s just to index this many entries.
 
     # The other phases of the plans.
@@ -174,6 +174,7 @@ class Parameters(NamedTuple):
     probe_stride: int = 31  # The images that pass are estimated from one block in this many.
     split_gain: float = 4.0  # Splitting a middle word saves this for each image that passes.
     signature_overrun: float = 10  # A unit that costs this many times its estimate is broken off.
+    short_join: float = 5e7  # A join that must be broken off by then runs on the calling thread.
 
     # The trie join.
     # The most sets in a leaf, by depth. Small leaves take longer to build and fewer tests to pass.

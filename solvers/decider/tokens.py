@@ -35,7 +35,7 @@ class Tokens:
         while len(word):
             self._budget.check()
             letters = 1 + self._parameters.steps_between_checks // (1 + len(self.states))
-            piece, word = np.split(word, [letters])
+            piece, word = word[:letters], word[letters:]
             walk = _walk.for_steps(len(piece) * (1 + len(self.states)))
             count = walk(self._moves, piece, self.states, self._taken)
             self.states = self.states[:count]

@@ -108,6 +108,7 @@ LISTING_SETTINGS = {
     "listing_remembered": [8],
     "cost_block_sets": [1, 3],
     "cost_presolve_work": [0, 0],
+    "short_join": [0, 0],
     "expected_holders": [1e-9, 1e9],
     "cost_join_growth": [1, 100],
     "rank_pairs_per_state": [0],

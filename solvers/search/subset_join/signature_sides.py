@@ -30,7 +30,7 @@ from colprim.solvers.search.subset_join.signature_kernels import (
     Sliced,
 )
 
-SAMPLE = 4096  # The frequency of each state is estimated from at most this many sets.
+SAMPLE = 1024  # The frequency of each state is estimated from at most this many sets.
 
 
 class ImageSide:

@@ -86,6 +86,7 @@ class SignatureJoin:
         self._shape = shape
         self._allowance = allowance
         self._costs = costs
+        self._budget = budget
         self._parameters = parameters = costs.parameters
         self._targets = unbranched_targets(moves)
         copies = prefixes.sets.nbytes + suffixes.sets.nbytes
@@ -96,6 +97,8 @@ class SignatureJoin:
         # Smaller signatures nearly all lie within some informed set, so they pass unasked.
         self._least_marked = self._back.fewest_rare(parameters.expected_holders)
         self._table_cost = costs.informed_cost(shape.inner) + parameters.signature_unit_cost
+        most = allowance * costs.letters**shape.middle
+        self.is_short = budget.threads * most < parameters.short_join
         self._local = threading.local()
         self._abandoned = False
 
@@ -139,6 +142,7 @@ class SignatureJoin:
 
     def _through(self, middle: list[int]) -> Outcome:
         """Look for a word with this middle."""
+        self._budget.check()
         length = self._outer_length(middle)
         outer = self._front.words[length]
         after = np.arange(self._targets.shape[1], dtype=np.int32)

@@ -47,6 +47,7 @@ class Join(Protocol):
     """Each unit has `parts` tasks. `run_task` may be called from several threads."""
 
     parts: int
+    is_short: bool  # It ends too soon to repay a thread, or to need one that watches the limits.
 
     def run_task(self, unit: int, part: int) -> Outcome: ...
 
@@ -61,7 +62,11 @@ def outcomes(join: Join, done: Bools, budget: Budget) -> Generator[Outcome, None
         return *task, join.run_task(*task)
 
     tasks = ((int(unit), part) for unit in np.flatnonzero(~done) for part in range(join.parts))
-    with closing(in_order(numbered, tasks, budget, join.abandon)) as results:
+    if join.is_short:
+        results = (numbered(task) for task in tasks)
+    else:
+        results = in_order(numbered, tasks, budget, join.abandon)
+    with closing(results):
         for unit, part, outcome in results:
             if not outcome.is_empty:
                 break

@@ -60,6 +60,8 @@ class TrieJoin:
     `tests` is the expected number of wide operations for one block and one word.
     """
 
+    is_short = False  # A task may far outlast its estimate.
+
     def __init__(
         self,
         prefixes: Images,
