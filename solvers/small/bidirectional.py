@@ -54,6 +54,7 @@ _TABLE = 8 * 256  # So many entries give one word of the images of each byte of 
 # The last backward layer is bit-sliced in blocks. Row q of a block has a bit for each of its sets
 # that holds q. One more row is all ones, and stands for the lowest state of the empty set.
 _BLOCK, _BLOCK_WORDS = 64 * LANES, (MOST_STATES + 1) * LANES
+_PAIRS = 1 << 14  # Comparing so many pairs of sets counts as one image.
 _AHEAD = 12  # A slot is fetched so many sets before it is needed.
 
 
@@ -89,6 +90,12 @@ def workspace(letters: int, states: int) -> Workspace:
 def images_before_pairs(letters: int, states: int) -> int:
     """Most searches end sooner than this, and so never pay for the pair criterion."""
     return min(2 * letters * states * states, MOST_IMAGES)
+
+
+@subroutine
+def images_in_step(letters: int, forward: int, backward: int, goes_forward: bool) -> int:
+    """The work of growing one of two layers of these sizes, and of comparing them afterwards."""
+    return letters * ((forward if goes_forward else backward) + forward * backward // _PAIRS)
 
 
 @Kernel
@@ -144,7 +151,7 @@ def _image(tables: U64, table: int, members: Members, states: int, width: int) -
     low = high = ZERO
     for w in range(width):
         for byte in range(8):
-            if byte == 4 and states <= 64 * w + 32:
+            if width == 1 and byte == 4 and states <= 32:
                 break
             value = members[w] >> np.uint64(8 * byte) & np.uint64(255)
             place = np.uint64((table * width * width + w) * _TABLE + byte * 256) + value
@@ -174,7 +181,7 @@ def _meet(batch: Batch, space: Workspace, number: int, written: int, width: int)
     while True:
         forward_size, backward_size = forward[1] - forward[0], backward[1] - backward[0]
         goes_forward = is_deterministic and forward_size <= backward_size
-        images += letters * (forward_size if goes_forward else backward_size)
+        images += images_in_step(letters, forward_size, backward_size, goes_forward)
         if images > patience:
             if not _pairs_merge(space, letters, states, width):
                 return NO_WORD, images
@@ -222,25 +229,31 @@ def _grow(
             store(slots, slot, repeat(ZERO))
         for place in range(side * _SETS, end):
             _insert(slots, count, get(sets, place, width), width)
-    count, made, tail = space.slot_counts[side], end, end
+    count, tail = space.slot_counts[side], end
     for letter in range(letters):
         forbidden = get(space.undefined, letter, width) if side == FORWARD else (ZERO, ZERO)
         for place in range(start, end):
             members = get(sets, place, width)
             if not has_any(common(members, forbidden)):
                 image = _image(space.tables, side * letters + letter, members, batch.states, width)
-                put(sets, made, width, image)
-                space.origins[np.uint64(made)] = place * letters + letter
-                made += 1
-    for place in range(end, made):
-        if width == 2:
-            prefetch(slots, width * _slot(get(sets, min(place + _AHEAD, made - 1), width), count))
-        # Whether a set is new cannot be predicted, so it is kept or not without a branch.
-        image = get(sets, place, width)
-        put(sets, tail, width, image)
+                # Whether a set is new cannot be predicted, so it is appended without a branch.
+                put(sets, tail, width, image)
+                space.origins[np.uint64(tail)] = place * letters + letter
+                tail += _insert(slots, count, image, width) if width == 1 else 1
+    return end, tail if width == 1 else _keep_new(space, slots, count, end, tail)
+
+
+@subroutine
+def _keep_new(space: Workspace, slots: U64, count: int, first: int, last: int) -> int:
+    """Drop the known sets from a layer of width 2, whose table is too large for the cache."""
+    tail = first
+    for place in range(first, last):
+        prefetch(slots, 2 * _slot(get(space.sets, min(place + _AHEAD, last - 1), 2), count))
+        members = get(space.sets, place, 2)
+        put(space.sets, tail, 2, members)
         space.origins[np.uint64(tail)] = space.origins[np.uint64(place)]
-        tail += _insert(slots, count, image, width)
-    return end, tail
+        tail += _insert(slots, count, members, 2)
+    return tail
 
 
 @subroutine

@@ -17,7 +17,7 @@ UNDEFINED = 255  # This is the target −1, as an unsigned byte.
 
 MOST_STATES = 128
 MOST_LETTERS = 64  # Each letter has tables of up to 128 KB, filled anew for each automaton.
-# A search that would compute more images and preimages than this is left unsettled, since the
+# A search that would take more work than so many images of sets is left unsettled, since the
 # portfolio's pruning then pays for its set-up. This also bounds the memory and a word's length.
 MOST_IMAGES = 1 << 18
 IMAGES_IN_A_CALL = 1 << 22  # After so many, a kernel returns, and the limits can be checked.

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import TypeAlias
 
-from colprim.solvers.small.bidirectional import images_before_pairs
+from colprim.solvers.small.bidirectional import images_before_pairs, images_in_step
 from colprim.solvers.small.layout import MOST_IMAGES, NO_WORD, UNDEFINED, UNSETTLED, Verdict
 
 Origins: TypeAlias = dict[int, tuple[int, int] | None]  # for each set, its parent and its letter
@@ -49,7 +49,7 @@ def search_bidirectional(
     spent, pairs_are_tested = 0, False
     while forward and backward:
         goes_forward = is_deterministic and len(forward) <= len(backward)
-        spent += letters * len(forward if goes_forward else backward)
+        spent += images_in_step(letters, len(forward), len(backward), goes_forward)
         if spent > images_before_pairs(letters, states) and not pairs_are_tested:
             if not _pairs_merge(preimages, states):
                 break
