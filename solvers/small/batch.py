@@ -12,11 +12,11 @@ from colprim.runtime.threads import chunks, run_all
 from colprim.solvers.small import bidirectional, forward, plain
 from colprim.solvers.small.layout import (
     LETTERS_IN_A_CALL,
-    MOST_IMAGES,
     UNSETTLED,
     Batch,
     Verdict,
     fits,
+    most_images,
 )
 
 Word: TypeAlias = tuple[int, ...]
@@ -25,8 +25,8 @@ Word: TypeAlias = tuple[int, ...]
 # of this number over n³ automata takes some tens of milliseconds.
 PLAIN_SECONDS = 6e-8
 TASK_SIZE = 1 << 25
-# A slowly synchronizing automaton shows after so few images, and may then take this long.
-FEW_IMAGES, HARD_SECONDS = 3000, 0.8
+# A slowly synchronizing automaton shows after so few images. Each takes a plain search this long.
+FEW_IMAGES, IMAGE_SECONDS = 3000, 3e-6
 
 
 class Answers(NamedTuple):
@@ -73,9 +73,9 @@ def settle(tables: Ints, budget: Budget, *, words: bool = False) -> Answers:
             row = targets[done].tolist()
             length, word = method.plain(row, letters, states, FEW_IMAGES)
             if length == UNSETTLED:
-                if method.kernel.pays(HARD_SECONDS):
+                if method.kernel.pays(most_images(states) * IMAGE_SECONDS):
                     break
-                length, word = method.plain(row, letters, states, MOST_IMAGES)
+                length, word = method.plain(row, letters, states, most_images(states))
         lengths[done] = length
         if words:
             found[done] = word

@@ -24,7 +24,6 @@ from colprim.runtime.vectors import (
 )
 from colprim.solvers.small.layout import (
     IMAGES_IN_A_CALL,
-    MOST_IMAGES,
     MOST_STATES,
     NO_WORD,
     ONE,
@@ -32,6 +31,7 @@ from colprim.solvers.small.layout import (
     UNSETTLED,
     Batch,
     fill_unions,
+    most_images,
 )
 from colprim.solvers.small.members import (
     ZERO,
@@ -47,8 +47,7 @@ from colprim.solvers.small.members import (
 )
 
 FORWARD, BACKWARD = 0, 1
-_SETS = MOST_IMAGES + MOST_STATES + 1  # Either side has room for so many sets.
-_FIRST_SLOTS, _MOST_SLOTS = 1 << 10, 8 * MOST_IMAGES  # A hash table is kept at most a quarter full.
+_FIRST_SLOTS = 1 << 10  # A hash table is kept at most a quarter full, until it has the most slots.
 _MIX, _HIGH_MIX = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xC2B2AE3D27D4EB4F)
 _TABLE = 8 * 256  # So many entries give one word of the images of each byte of one word.
 # The last backward layer is bit-sliced in blocks. Row q of a block has a bit for each of its sets
@@ -72,24 +71,35 @@ class Workspace(NamedTuple):
     partners: U64  # for each state, those that some word merges it with
 
 
+@subroutine
+def _most_sets(width: int) -> int:
+    """Either side has room for so many sets."""
+    return most_images(64 * width) + MOST_STATES + 1
+
+
+@subroutine
+def _most_slots(width: int) -> int:
+    return 2 * most_images(64 * width)
+
+
 def workspace(letters: int, states: int) -> Workspace:
     width = 1 if states <= 64 else 2
     return Workspace(
         rows=np.zeros(2 * letters * 64 * width**2, dtype=np.uint64),
         undefined=np.empty(letters * width, dtype=np.uint64),
         tables=aligned_words(2 * letters * _TABLE * width**2),
-        sets=np.empty(2 * _SETS * width, dtype=np.uint64),
-        origins=np.empty(2 * _SETS, dtype=np.int32),
-        slots=aligned_words(2 * _MOST_SLOTS * width),
+        sets=np.empty(2 * _most_sets(width) * width, dtype=np.uint64),
+        origins=np.empty(2 * _most_sets(width), dtype=np.int32),
+        slots=aligned_words(2 * _most_slots(width) * width),
         slot_counts=np.empty(2, dtype=np.int64),
-        slices=aligned_words((_SETS // _BLOCK + 1) * _BLOCK_WORDS),
+        slices=aligned_words((_most_sets(width) // _BLOCK + 1) * _BLOCK_WORDS),
         partners=np.empty(states * width, dtype=np.uint64),
     )
 
 
 def images_before_pairs(letters: int, states: int) -> int:
     """Most searches end sooner than this, and so never pay for the pair criterion."""
-    return min(2 * letters * states * states, MOST_IMAGES)
+    return min(2 * letters * states * states, most_images(states))
 
 
 @subroutine
@@ -170,11 +180,11 @@ def _meet(batch: Batch, space: Workspace, number: int, written: int, width: int)
     everything = ZERO, ZERO
     for state in range(states):
         everything = union(everything, single(state, width))
-        put(sets, _SETS + state, width, single(state, width))
+        put(sets, _most_sets(width) + state, width, single(state, width))
     put(sets, 0, width, everything)
     space.slot_counts[FORWARD] = space.slot_counts[BACKWARD] = 0
     # Each side's last layer runs from the first of its two places to before the second.
-    forward, backward = (0, 1), (_SETS, _SETS + states)
+    forward, backward = (0, 1), (_most_sets(width), _most_sets(width) + states)
     _slice(space, backward, width)
     prefix = suffix = images = 0
     patience = images_before_pairs(letters, states)
@@ -186,7 +196,7 @@ def _meet(batch: Batch, space: Workspace, number: int, written: int, width: int)
             if not _pairs_merge(space, letters, states, width):
                 return NO_WORD, images
             patience = 1 << 62
-        if images > MOST_IMAGES:
+        if images > most_images(states):
             return UNSETTLED, images
         if goes_forward:
             forward = _grow(batch, space, FORWARD, forward, width)
@@ -217,17 +227,17 @@ def _grow(
 ) -> tuple[int, int]:
     """Append the layer that follows this one, and return it."""
     letters, sets = batch.letters, space.sets
-    slots = space.slots[side * _MOST_SLOTS * width :]
+    slots = space.slots[side * _most_slots(width) * width :]
     start, end = layer
-    needed = 4 * (end - side * _SETS + letters * (end - start))
+    needed = min(4 * (end - side * _most_sets(width) + letters * (end - start)), _most_slots(width))
     if space.slot_counts[side] < needed:
         count = _FIRST_SLOTS
-        while count < min(2 * needed, _MOST_SLOTS):
+        while count < min(2 * needed, _most_slots(width)):
             count *= 2
         space.slot_counts[side] = count
         for slot in range(0, count * width, LANES):
             store(slots, slot, repeat(ZERO))
-        for place in range(side * _SETS, end):
+        for place in range(side * _most_sets(width), end):
             _insert(slots, count, get(sets, place, width), width)
     count, tail = space.slot_counts[side], end
     for letter in range(letters):

@@ -1,6 +1,6 @@
 """Breadth-first search from the set of all states to a single one, with a table of all subsets.
 
-It suits deterministic automata that are so small that even the whole table is soon searched.
+It suits deterministic automata that are so small that even the whole table is within the limit.
 """
 
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from colprim.runtime.kernel import U32, U64, Kernel, subroutine
 from colprim.runtime.vectors import aligned_words
 from colprim.solvers.small.layout import (
     IMAGES_IN_A_CALL,
+    MOST_IMAGES,
     NO_WORD,
     ONE,
     UNDEFINED,
@@ -22,7 +23,6 @@ from colprim.solvers.small.layout import (
 # it is an image of, its distance from the start, and the letter that led to it.
 _FIELD = np.uint64((1 << 18) - 1)
 _PARENT, _DISTANCE, _LETTER = np.uint64(18), np.uint64(36), np.uint64(54)
-_MOST_IMAGES = 1 << 16  # With a larger table of subsets, searching from both ends is faster.
 _HALF = 256  # Each letter has a table of so many images for either half of the states.
 
 
@@ -34,7 +34,7 @@ class Workspace(NamedTuple):
 
 
 def suits(letters: int, states: int) -> bool:
-    return letters << states <= _MOST_IMAGES
+    return letters << states <= MOST_IMAGES
 
 
 def workspace(letters: int, states: int) -> Workspace:

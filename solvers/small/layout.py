@@ -17,11 +17,9 @@ UNDEFINED = 255  # This is the target −1, as an unsigned byte.
 
 MOST_STATES = 128
 MOST_LETTERS = 64  # Each letter has tables of up to 128 KB, filled anew for each automaton.
-# A search that would take more work than so many images of sets is left unsettled, since the
-# portfolio's pruning then pays for its set-up. This also bounds the memory and a word's length.
-MOST_IMAGES = 1 << 18
+MOST_IMAGES = 1 << 16  # See `most_images`.
 IMAGES_IN_A_CALL = 1 << 22  # After so many, a kernel returns, and the limits can be checked.
-LETTERS_IN_A_CALL = IMAGES_IN_A_CALL + MOST_IMAGES  # Each letter of a word takes an image.
+LETTERS_IN_A_CALL = IMAGES_IN_A_CALL + 4 * MOST_IMAGES  # Each letter of a word takes an image.
 
 ONE = np.uint64(1)
 # Lane j of row i is all ones if the number j has bit i.
@@ -47,6 +45,16 @@ class Batch(NamedTuple):
 def fits(letters: int, states: int) -> bool:
     """Whether the kernels look at automata of this shape at all."""
     return letters <= MOST_LETTERS and states <= MOST_STATES
+
+
+@subroutine
+def most_images(states: int) -> int:
+    """A search that takes more work than so many images of sets is left unsettled.
+
+    The portfolio's pruning then pays for its set-up. This also bounds the memory and a word's
+    length. Above 64 states the limit is higher, since even common automata need more.
+    """
+    return MOST_IMAGES if states <= 64 else 4 * MOST_IMAGES
 
 
 @subroutine

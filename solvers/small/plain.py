@@ -9,14 +9,12 @@ from itertools import islice
 from typing import TypeAlias
 
 from colprim.solvers.small.bidirectional import images_before_pairs, images_in_step
-from colprim.solvers.small.layout import MOST_IMAGES, NO_WORD, UNDEFINED, UNSETTLED, Verdict
+from colprim.solvers.small.layout import NO_WORD, UNDEFINED, UNSETTLED, Verdict
 
 Origins: TypeAlias = dict[int, tuple[int, int] | None]  # for each set, its parent and its letter
 
 
-def search_forward(
-    targets: Sequence[int], letters: int, states: int, most: int = MOST_IMAGES
-) -> Verdict:
+def search_forward(targets: Sequence[int], letters: int, states: int, most: int) -> Verdict:
     """Answer for one row of a `Batch`, as `forward.search` does."""
     images, _ = _rows(targets, letters, states)
     undefined = [_undefined(rows) for rows in images]
@@ -35,9 +33,7 @@ def search_forward(
     return NO_WORD, None
 
 
-def search_bidirectional(
-    targets: Sequence[int], letters: int, states: int, most: int = MOST_IMAGES
-) -> Verdict:
+def search_bidirectional(targets: Sequence[int], letters: int, states: int, most: int) -> Verdict:
     """Answer for one row of a `Batch`, as `bidirectional.search` does."""
     images, preimages = _rows(targets, letters, states)
     undefined = [_undefined(rows) for rows in images]

@@ -52,7 +52,7 @@ class SignatureCosts(NamedTuple):
         confirming *= (parameters.middle_gain * letters) ** (1 - shape.middle)
         confirming *= parameters.shortfall_gain ** min(0, shape.between - self.to_goal)
         passes = self.informed_cost(shape.inner) + power(letters, shape.outer) * self.pass_cost
-        unit = parameters.signature_unit_cost + passes * (1 + confirming)
+        unit: float = parameters.signature_unit_cost + passes * (1 + confirming)
         return power(letters, shape.middle) * unit
 
     @lru_cache(maxsize=16)  # noqa: B019 (One choice asks the same several times.)
