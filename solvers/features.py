@@ -215,7 +215,7 @@ def network_solver_weight(task: Task, trace: Trace) -> float:
 
 
 def sat_weight(task: Task, trace: Trace) -> float:
-    """SAT gets a small share of what the search expects to need, and never more than it has had.
+    """SAT gets a small share of the time that the search expects, and never more than it has had.
 
     That estimate suits sets that mix well. It says little on networks, or where a word is very
     short for so many states, which shows structure. There SAT gets equal work, after the label
@@ -233,9 +233,7 @@ def sat_weight(task: Task, trace: Trace) -> float:
         return 1.0
     if longest > size or search.remaining == math.inf or not search.ticks:
         return 0.0
-    return min(
-        1.0, task.parameters.sat_share * search.remaining * task.budget.threads / search.ticks
-    )
+    return min(1.0, task.parameters.sat_share * search.remaining / search.ticks)
 
 
 def ruled_sat_weight(task: Task, trace: Trace) -> float:

@@ -54,7 +54,7 @@ class Parameters(NamedTuple):
     image_beam_first_work: float = 1e9  # A beam over images that has gained nothing steps back.
     gaining_image_beam_weight: float = 3.0
     late_image_beam_weight: float = 0.03
-    sat_share: float = 0.03  # Of the work that the search expects to need, on sets that mix well.
+    sat_share: float = 0.03  # Of the time that the search expects to need, on sets that mix well.
     solver_delay: float = 3e8  # It is about what starting a solver's process costs.
     # A cover goes to SAT alone while its bounds differ by less than this share. With more slack SAT
     # has to count, and a linear relaxation often does better.
@@ -146,7 +146,10 @@ class Parameters(NamedTuple):
     least_trie_factor: float = 1.0
     image_power: float = 0.55
     product_power: float = 0.8  # Wider rows share fewer tests.
-    kept_power: float = 0.5  # Keeping the share s of the sets keeps s^this of a join's cost.
+    kept_power: float = 0.5  # Keeping the share s of the sets keeps s^this of a trie join's cost.
+    signature_kept_power: float = (
+        0.3  # The sets that go are small, and cost a filter little.
+    )
     sorted_gain: float = 0.98  # A step also sorts the sets by size, which a middle letter does not.
     image_cost: float = 0.29  # To pass one image through a signature filter.
     informed_cost: float = 0.14  # To pass one informed set through it.
@@ -156,7 +159,7 @@ class Parameters(NamedTuple):
     # (states / easy_states)³ times as much as the filter. That grows with a power of the sets.
     # Each further middle letter divides it by middle_gain times the number of letters.
     easy_states: float = 135
-    crowding_power: float = 0.2
+    crowding_power: float = 0.25
     middle_gain: float = 1.33
     shortfall_gain: float = 1.2  # Each letter that a length is below the goal divides it by this.
 
@@ -201,7 +204,10 @@ class Parameters(NamedTuple):
 
     # Each worker of a cluster first builds the frontiers, which a shorter join would not repay.
     work_left_for_cluster: float = 1e9
-    tasks_per_worker: int = 4  # More lose less to a worker that dies, and each sets up a join anew.
+    planning_share: float = (
+        0.1  # The client grows its own only to plan, as for this share.
+    )
+    tasks_per_worker: int = 8  # More lose less to a worker that dies, and each sets up a join anew.
     cluster_task_work: float = 3e10
 
     # Listing all words. Stored levels of suffixes save calls of the portfolio, and take memory.

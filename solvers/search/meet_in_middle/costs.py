@@ -149,7 +149,8 @@ class Costs:
         """The signature join's own model, for these frontiers or after one more step of one."""
         frontiers = self._frontiers
         forwards = frontiers.prefix_growth if grown is Side.PREFIXES else 1.0
-        backwards = self._letters * self._kept_share() if grown is Side.SUFFIXES else 1.0
+        kept = (frontiers.suffix_growth / self._letters) ** self._parameters.signature_kept_power
+        backwards = self._letters * kept if grown is Side.SUFFIXES else 1.0
         return SignatureCosts(
             prefixes=forwards * len(frontiers.prefixes),
             suffixes=backwards * len(frontiers.suffixes),
@@ -203,17 +204,14 @@ class Costs:
         blocks = math.ceil(len(self._frontiers.suffixes) / BLOCK)
         return blocks * self.block_tests() * power(self._letters, between)
 
-    def _kept_share(self) -> float:
-        """What the sets that a step keeps cost, of all. Those that it drops are small and cheap."""
-        return float((self._frontiers.suffix_growth / self._letters) ** self._parameters.kept_power)
-
     def _shares_left(self, between: int) -> dict[Side, float]:
         """The share of a join's cost that would be left after a step of each frontier."""
         frontiers, parameters = self._frontiers, self._parameters
         if self.prefers_signatures(between):
             now = self.signatures().cheapest(between)[0]
             return {side: self.signatures(side).cheapest(between - 1)[0] / now for side in Side}
-        kept = self._kept_share() * parameters.sorted_gain
+        kept = (frontiers.suffix_growth / self._letters) ** parameters.kept_power
+        kept *= parameters.sorted_gain
         filled = len(frontiers.suffixes) / parameters.block_sets
         if filled < 1:  # The rest of the block costs nothing more.
             kept = min(kept, max(1 / self._letters, filled))

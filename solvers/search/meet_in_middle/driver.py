@@ -27,7 +27,7 @@ def meet_in_the_middle(
     """Settle `bounds`, which need have no finite goal. The empty word must have been ruled out."""
     driver = _Driver(space, bounds, budget, cluster)
     for spent in driver.run():
-        yield Step(spent, driver.remaining)
+        yield Step(spent, driver.remaining / max(1, driver.workers))
 
 
 class _Driver:
@@ -97,13 +97,14 @@ class _Driver:
         costs, parameters = meeting.costs, self._parameters
         between = self._goal - meeting.frontiers.depth
         is_far = between * math.log(self._space.moves.letters) > math.log(parameters.far_words)
-        workers = self._workers()
+        workers = self.workers
         share = 1 / max(1, workers)
+        own_share = parameters.planning_share * share if workers else 1.0
         if costs.spent > self._next_pause:
             if is_far or not self._space.extendable:
                 yield from self._improve_bounds(meeting, costs.spent)
             self._next_pause = parameters.pause_growth * costs.spent
-        elif between and (side := costs.best_side(between, share)):
+        elif between and (side := costs.best_side(between, own_share)):
             yield from meeting.grow(side, self._bounds.longest_useful)
         elif is_far and share * costs.join(between) > self._next_pause:
             yield from self._improve_bounds(meeting, self._next_pause)
@@ -132,7 +133,8 @@ class _Driver:
             if affordable:
                 yield from meeting.ask(affordable[-1], bounds)
 
-    def _workers(self) -> int:
+    @property
+    def workers(self) -> int:
         """The cluster's workers, if enough work is left to repay them, and otherwise 0."""
         is_worth_it = self.remaining > self._parameters.work_left_for_cluster
         return self._cluster.workers if self._cluster and is_worth_it else 0

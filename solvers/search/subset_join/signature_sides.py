@@ -148,7 +148,9 @@ def _frequencies(frontier: Frontier) -> Floats:
 
 
 def _sample(frontier: Frontier) -> Bits:
-    return frontier.sets[:: 1 + len(frontier) // SAMPLE]
+    """The sets come largest first, so each stretch is stood for by its middle."""
+    stride = 1 + len(frontier) // SAMPLE
+    return frontier.sets[stride // 2 :: stride]
 
 
 @Kernel
