@@ -118,7 +118,7 @@ class Parameters(NamedTuple):
     far_words: int = 200  # It pauses only while more middle words than this are left.
     pause_beam_share: float = 0.15  # Of the work so far, in words written, for a shorter word.
     join_beam_share: float = 0.05  # Before a long join the beam gets this share of it, if more.
-    pause_refuting_share: float = 0.04  # Of either kind of work, for a better lower bound.
+    pause_refuting_share: float = 0.08  # Of either kind of work, for a better lower bound.
     transient_prefixes: int = 256  # States that no prefix reaches by then are left out.
     always_deduplicated: int = 100_000  # A larger frontier of images stops dropping its repeats
     few_repeats: float = 0.96  # once this share of a step's images are new.
@@ -159,7 +159,7 @@ class Parameters(NamedTuple):
     # (states / easy_states)³ times as much as the filter. That grows with a power of the sets.
     # Each further middle letter divides it by middle_gain times the number of letters.
     easy_states: float = 135
-    crowding_power: float = 0.25
+    crowding_power: float = 0.33
     middle_gain: float = 1.33
     shortfall_gain: float = 1.2  # Each letter that a length is below the goal divides it by this.
 
