@@ -16,6 +16,7 @@ from colprim.solvers.strategies import (
     IMAGE_BEAM,
     LABEL_BOUND,
     MEETING,
+    SAT,
     SMALL,
 )
 from colprim.solvers.task import Task
@@ -186,7 +187,7 @@ def image_beam_weight(task: Task, trace: Trace) -> float:
     """The beam waits while the search may soon end, and steps back if it has gained nothing."""
     parameters, own = task.parameters, trace.of(IMAGE_BEAM.name)
     search = trace.of(MEETING.name)
-    if not search.ticks or search.remaining < parameters.image_beam_from:
+    if not search.ticks or search.remaining < parameters.distant_work:
         return 0.0
     if own.upper:
         return task.budget.threads * parameters.gaining_image_beam_weight
@@ -219,7 +220,7 @@ def sat_weight(task: Task, trace: Trace) -> float:
 
     That estimate suits sets that mix well. It says little on networks, or where a word is very
     short for so many states, which shows structure. There SAT gets equal work, after the label
-    bound.
+    bound, and more once it has raised the lower bound while the search is far from its end.
     """
     longest, size = task.bounds.longest_useful, task.problem.stack.size
     search, labels = trace.of(MEETING.name), trace.get(LABEL_BOUND.name)
@@ -228,7 +229,8 @@ def sat_weight(task: Task, trace: Trace) -> float:
     ):
         return 0.0
     if task.problem.monotone:
-        return network_solver_weight(task, trace)
+        leads = trace.of(SAT.name).lower and search.remaining > task.parameters.distant_work
+        return network_solver_weight(task, trace) * (task.parameters.sat_lead if leads else 1.0)
     if size > longest**2:
         return 1.0
     if longest > size or search.remaining == math.inf or not search.ticks:

@@ -50,11 +50,12 @@ class Parameters(NamedTuple):
     wide_gap: int = 4  # While the bounds are further apart, a shorter word is worth most.
     wide_gap_annealing_weight: float = 5.0
     late_annealing_weight: float = 0.15
-    image_beam_from: float = 1e11  # A search that expects to need less is left to end by itself.
+    distant_work: float = 1e11  # A search that expects to need less is left to end by itself.
     image_beam_first_work: float = 1e9  # A beam over images that has gained nothing steps back.
     gaining_image_beam_weight: float = 3.0
     late_image_beam_weight: float = 0.03
     sat_share: float = 0.03  # Of the time that the search expects to need, on sets that mix well.
+    sat_lead: float = 1.5  # On a network, its weight grows by this once it has gained a bound.
     solver_delay: float = 3e8  # It is about what starting a solver's process costs.
     # A cover goes to SAT alone while its bounds differ by less than this share. With more slack SAT
     # has to count, and a linear relaxation often does better.

@@ -58,7 +58,7 @@ SETTINGS = {
     "pair_search_states": [0, 3],
     "all_pairs_states": [0],
     "small_kernel_states": [0, 0, 0, 0],
-    "image_beam_from": [0],
+    "distant_work": [0],
     "first_image_beam": [1],
     "nearby_pairs_share": [0, 100],
     "heavy_column": [0, 1],
