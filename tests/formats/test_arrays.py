@@ -142,7 +142,7 @@ def test_choosing_variables(cli, read, tmp_path):
     assert read("mat", data, variables="S").letters == ("S.y", "S.z")
     run = cli("convert", tmp_path / "input.mat", tmp_path / "x.json", "--variable", "x")
     assert (run.status, load(tmp_path / "x.json")) == (0, MatrixSet({"x": A}))
-    with pytest.raises(InputError, match='no variable "w"; the variables are "n", "x"'):
+    with pytest.raises(InputError, match='no variable "w"; --variable takes "n", "x"'):
         read("mat", data, variables=["w"])
     with pytest.raises(InputError, match="no variables"):
         load(tmp_path / "x.json", variables=["x"])

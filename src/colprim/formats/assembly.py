@@ -1,6 +1,7 @@
 """One set from single matrices: the files of a directory, the sheets of a workbook, or blocks."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -11,18 +12,23 @@ from colprim.core.notices import about
 from colprim.formats.messages import quoted
 
 ROUNDING = 0.05  # how far from 1 a sum of rounded probabilities may be
+NAMES_IN_A_MESSAGE = 10
 
 
 def count_of(names: int | Sequence[str]) -> int:
     return names if isinstance(names, int) else len(names)
 
 
+def listed(names: Collection[str]) -> str:
+    more = ", …" if len(names) > NAMES_IN_A_MESSAGE else ""
+    return ", ".join(map(quoted, islice(names, NAMES_IN_A_MESSAGE))) + more
+
+
 def picked(names: Sequence[str], chosen: Sequence[str], kind: str) -> list[str]:
     """The names that --variable chooses, or else all."""
     for name in chosen:
         if name not in names:
-            known = ", ".join(map(quoted, names[:10]))
-            raise InputError(f"there is no {kind} {quoted(name)}; --variable takes {known}")
+            raise InputError(f"there is no {kind} {quoted(name)}; --variable takes {listed(names)}")
     return list(dict.fromkeys(chosen) or names)
 
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,26 +13,17 @@ from colprim.core.errors import InputError
 from colprim.core.matrixset import MatrixSet
 from colprim.core.notices import about
 from colprim.core.sizes import MAX_LETTERS, require_at_most
-from colprim.formats.assembly import mixture
+from colprim.formats.assembly import listed, mixture, picked
 from colprim.formats.messages import quoted
 from colprim.formats.streams import MAX_BYTES
 
 NAME_LISTS = ("states", "letters")
-NAMES_IN_A_MESSAGE = 10
 
 
-def choose(names: Collection[str], chosen: Sequence[str], kind: str = "variable") -> list[str]:
+def choose(names: Collection[str], chosen: Sequence[str]) -> list[str]:
     """The names to read: all, or the chosen ones in their order and the NAME_LISTS."""
-    for name in chosen:
-        if name not in names:
-            raise InputError(f"there is no {kind} {quoted(name)}; the {kind}s are {_listed(names)}")
-    lists = [name for name in NAME_LISTS if name in names and kind == "variable"]
-    return list(dict.fromkeys([*chosen, *lists] if chosen else names))
-
-
-def _listed(names: Collection[str]) -> str:
-    more = ", …" if len(names) > NAMES_IN_A_MESSAGE else ""
-    return ", ".join(map(quoted, islice(names, NAMES_IN_A_MESSAGE))) + more
+    lists = [name for name in NAME_LISTS if name in names]
+    return picked(list(names), chosen and [*chosen, *lists], "variable")
 
 
 def entries_of_variables(variables: Mapping[str, Any], chosen: Sequence[str], axis: int) -> Entries:
@@ -45,7 +35,7 @@ def entries_of_variables(variables: Mapping[str, Any], chosen: Sequence[str], ax
     arrays = {key: variables[key] for key in choose(variables, chosen) if key not in names}
     kept = [key for key in chosen if key in arrays] or _square(arrays)
     if len(kept) > 1 and not chosen and (cause := _mixture({key: arrays[key] for key in kept})):
-        raise InputError(f"{cause}; name each letter with --variable, from {_listed(kept)}")
+        raise InputError(f"{cause}; name each letter with --variable, from {listed(kept)}")
     stacks = {key: _matrices(key, arrays[key], axis) for key in kept}
     letters: list[str] = []
     matrices: list[Any] = []
@@ -67,7 +57,7 @@ def entries_of_variables(variables: Mapping[str, Any], chosen: Sequence[str], ax
 
 
 def _called(names: Collection[str]) -> str:
-    return f"the {'variable' if len(names) == 1 else 'variables'} {_listed(names)}"
+    return f"the {'variable' if len(names) == 1 else 'variables'} {listed(names)}"
 
 
 def _numbered(name: str, matrices: list[Any]) -> list[str]:
