@@ -148,9 +148,7 @@ class Parameters(NamedTuple):
     image_power: float = 0.55
     product_power: float = 0.8  # Wider rows share fewer tests.
     kept_power: float = 0.5  # Keeping the share s of the sets keeps s^this of a trie join's cost.
-    signature_kept_power: float = (
-        0.3  # The sets that go are small, and cost a filter little.
-    )
+    signature_kept_power: float = 0.3  # The sets that go are small, and cost a filter little.
     sorted_gain: float = 0.98  # A step also sorts the sets by size, which a middle letter does not.
     image_cost: float = 0.29  # To pass one image through a signature filter.
     informed_cost: float = 0.14  # To pass one informed set through it.
@@ -205,9 +203,7 @@ class Parameters(NamedTuple):
 
     # Each worker of a cluster first builds the frontiers, which a shorter join would not repay.
     work_left_for_cluster: float = 1e9
-    planning_share: float = (
-        0.1  # The client grows its own only to plan, as for this share.
-    )
+    planning_share: float = 0.1  # The client grows its own only to plan, as for this share.
     tasks_per_worker: int = 8  # More lose less to a worker that dies, and each sets up a join anew.
     cluster_task_work: float = 3e10
 

@@ -1,10 +1,14 @@
 """A file of many small automata is solved in one call, with the answers of single calls."""
 
+import json
+from contextlib import redirect_stdout
+
 import numpy as np
 import pytest
 
 import colprim
 from colprim import MatrixSet
+from colprim.cli.main import main
 from colprim.instances import example1, family, random_automaton
 from colprim.solvers import solve
 from colprim.solvers.small import stacks
@@ -38,3 +42,17 @@ def test_a_wrong_word_from_the_kernel_is_caught(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(stacks, "verdicts", lambda given, _: [(2, (0, 1))] * len(given))
     run = cli("shortest", tmp_path / "two.txt")
     assert (run.status, run.out) == (1, "") and "failed its check" in run.err
+
+
+def test_known_answers_are_printed_before_a_solve_begins(tmp_path, monkeypatch):
+    colprim.save([family("cerny", 4), example1()], tmp_path / "two.dot")
+    shortest, printed = solve.shortest, []
+
+    def watched(*arguments, **options):
+        printed.append((tmp_path / "out").read_text())
+        return shortest(*arguments, **options)
+
+    monkeypatch.setattr(solve, "shortest", watched)
+    with (tmp_path / "out").open("w") as out, redirect_stdout(out):
+        assert main(["shortest", str(tmp_path / "two.dot"), "--json"]) == 0
+    assert [json.loads(text)["length"] for text in printed] == [9]

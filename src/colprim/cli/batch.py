@@ -59,6 +59,7 @@ class Batch:
             answers = together(sets) if together else repeat(None)
             for number, (matrices, answer) in enumerate(zip(sets, answers, strict=False)):
                 yield Instance(file, number, matrices, answer)
+            sys.stdout.flush()  # Known answers must not wait for the next file.
 
     def ask(self, question: Question, instances: Iterable[Instance] | None = None) -> Exit:
         with showing(self._status):
@@ -66,6 +67,7 @@ class Batch:
                 if instance.answer:
                     self._show(instance, instance.answer)
                     continue
+                sys.stdout.flush()  # Known answers are printed together, but wait for no solve.
                 self._line = Line(instance.name)
                 progress = self._line if sys.stderr.isatty() else None
                 try:
@@ -109,11 +111,13 @@ class Batch:
             complain(f"{instance.name}: {reason_of(answer)}")
             self.status = worst(self.status, status_of(answer))
             return
-        self.status = worst(self.status, answer.status)
+        if answer.status:
+            self.status = worst(self.status, answer.status)
         if self.as_json:
             number = {} if instance.number is None else {"index": instance.number}
             read = reading(instance.matrices)
-            say_json({"file": instance.file, **number, **answer.fields, "read": read})
+            record = {"file": instance.file, **number, **answer.fields, "read": read}
+            say_json(record, flush=instance.answer is None)
         else:
             say(f"{instance.name}: {answer.lines[0]}", *answer.lines[1:])
         if answer.complaint:

@@ -4,8 +4,8 @@ import json
 import re
 import sys
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext, suppress
 from enum import IntEnum
 from typing import Any
 
@@ -64,37 +64,36 @@ def printable(text: object) -> str:
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], str(text))
 
 
-@contextmanager
-def _past_progress() -> Iterator[None]:
-    """Take any line of progress off the terminal while something else is printed."""
-    with TERMINAL:
-        if tqdm := sys.modules.get("tqdm"):
-            with tqdm.tqdm.external_write_mode():
-                yield
-        else:
-            yield
+def _past_progress() -> AbstractContextManager[Any]:
+    """Take any line of progress off the terminal while something else is printed.
+
+    The caller must hold `TERMINAL`.
+    """
+    tqdm = sys.modules.get("tqdm")
+    return tqdm.tqdm.external_write_mode() if tqdm else nullcontext()
 
 
 def say(*lines: str) -> None:
     """Print lines of an answer."""
-    with _past_progress():
+    with TERMINAL, _past_progress():
         click.echo("".join(printable(line) + "\n" for line in lines), nl=False)
 
 
-def say_json(record: Mapping[str, Any]) -> None:
-    """Print one object on one line."""
+def say_json(record: Mapping[str, Any], flush: bool = True) -> None:
+    """Print one object on one line. Without `flush` the line may wait for later ones."""
     most_digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # A count of words can have more digits than Python allows.
     try:
         line = _JSON.encode(record)
     finally:
         sys.set_int_max_str_digits(most_digits)
-    with _past_progress():
+    with TERMINAL, _past_progress():
         sys.stdout.write(line + "\n")
-        sys.stdout.flush()
+        if flush:
+            sys.stdout.flush()
 
 
 def complain(message: object) -> None:
     """Print an error, a warning or a notice. Having nowhere to print it must not end the run."""
-    with suppress(OSError), _past_progress():
+    with suppress(OSError), TERMINAL, _past_progress():
         click.echo(printable(message), file=sys.stderr)

@@ -21,7 +21,8 @@ from colprim.core.stack import Stack
 from colprim.core.validation import State
 
 MERGE_EVERY = 32  # letters between two removals of repeated states from an automaton's image
-FEW_ROWS = 128
+FEW_ROWS = 255  # The states of such an automaton, and one more for a run that dies, fit in a byte.
+_IDENTITY = bytes(range(256))
 COMPARED_COLUMNS = 256  # Each 64 of them take one pass through the word.
 
 
@@ -63,7 +64,7 @@ def witnesses(stack: Stack, word: Sequence[int], question: Question = PLAIN) -> 
     elif question.goal is Goal.CONVERGING:
         found = _limit_columns(stack, word).tolist()
     elif stack.is_deterministic and stack.count * stack.size <= FEW_ROWS:
-        found = _only_end_of_few(stack, word, set(question.sources or states))
+        found = _only_end_of_few(stack, word, question.sources or states)
     elif question.goal is Goal.CERTAIN or stack.is_deterministic:
         found = _only_end(stack, word, question.rows(stack.size)).tolist()
     else:
@@ -185,18 +186,20 @@ def _only_end(stack: Stack, word: Sequence[int], states: Ints) -> Ints:
     return ends if len(ends) == 1 and not dies else ends[:0]
 
 
-def _only_end_of_few(stack: Stack, word: Sequence[int], states: set[int]) -> list[int]:
-    """The same for a small automaton, which takes less time than a few calls of NumPy."""
+def _only_end_of_few(stack: Stack, word: Sequence[int], states: Sequence[int]) -> list[int]:
+    """The same with a byte for each state, which takes less time than a few calls of NumPy."""
     rows, start, columns = stack.rows.tolist(), stack.row_start.tolist(), stack.columns.tolist()
     letters, dead = [], stack.size
     for first, last in pairwise(stack.letter_start.tolist()):
-        targets = list(range(dead + 1))
+        targets = bytearray(_IDENTITY)
         for at in range(first, last):
             targets[rows[at]] = columns[start[at]] if start[at] < start[at + 1] else dead
         letters.append(targets)
+    runs = bytes(states)
     for letter in word:
-        states = set(map(letters[letter].__getitem__, states))
-    return list(states) if len(states) == 1 and dead not in states else []
+        runs = runs.translate(letters[letter])
+    ends = set(runs)
+    return list(ends) if len(ends) == 1 and dead not in ends else []
 
 
 def _functions(stack: Stack, word: Sequence[int]) -> dict[int, Ints]:

@@ -14,6 +14,10 @@ from colprim.core.validation import State
 
 INTERRUPTED = "interrupted"  # the value of `stopped` after Ctrl-C
 LETTERS_SHOWN = 12
+_RESULT_FIELDS = (
+    *("status", "length", "cost", "lower_bound", "word", "schedule", "column", "row", "pair"),
+    *("engine", "seconds", "stopped", *KEYWORDS, "within", "unreachable", "exists_without_rules"),
+)
 
 
 class Status(StrEnum):
@@ -157,19 +161,7 @@ class Result(Asked):
 
     def as_dict(self) -> dict[str, Any]:
         """The fields that `--json` prints."""
-        answer = ("status", "length", "cost", "lower_bound", "word", "schedule", "column", "row")
-        names = (
-            *answer,
-            "pair",
-            "engine",
-            "seconds",
-            "stopped",
-            *KEYWORDS,
-            "within",
-            "unreachable",
-            "exists_without_rules",
-        )
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in _RESULT_FIELDS}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

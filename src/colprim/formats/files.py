@@ -82,11 +82,14 @@ def load_all(
     """Read every set in a file: a table, DOT or GAP file may hold many. Otherwise like `load`."""
     with about(_name(path)), _without_collection():
         found, sets = _read(path, format, encoding, variables, columns), []
-        for index, entries in enumerate(found):
-            with about(f"set at index {index}") if len(found) > 1 else nullcontext():
+        try:
+            for entries in found:
                 sets.append(
                     MatrixSet(entries, missing=missing, transpose=transpose, tolerance=tolerance)
                 )
+        except InputError:
+            with about(f"set at index {len(sets)}") if len(found) > 1 else nullcontext():
+                raise
         return sets
 
 
