@@ -44,7 +44,13 @@ def cluster(stack, workers):
     return stack.enter_context(LocalCluster(n_workers=workers, **options)).scheduler_address
 
 
-def contestants(options, stack):
+def with_cluster(workers, options, path):
+    """The cluster lives only for this run, since even an idle one slows the other contestants."""
+    with ExitStack() as stack:
+        return with_colprim(OURS, [*options, "--scheduler", cluster(stack, workers)], path)
+
+
+def contestants(options):
     limit = ["--time-limit", options.cap]
     one = [*limit, "--threads", 1]
     found = {
@@ -52,9 +58,7 @@ def contestants(options, stack):
         for n in options.threads
     }
     for n in options.workers:
-        found[f"{n} Dask workers"] = partial(
-            with_colprim, OURS, [*one, "--scheduler", cluster(stack, n)]
-        )
+        found[f"{n} Dask workers"] = partial(with_cluster, n, one)
     if options.beside:
         found["the other colprim"] = partial(with_colprim, [options.beside], one)
     if options.peer:
@@ -95,8 +99,8 @@ def main():
     options = parser.parse_args()
     load_all("colprim.solvers")
     print("| states | contestant | median | worst | total | memory | open |\n" + "|---" * 7 + "|")
-    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
-        players = contestants(options, stack)
+    with tempfile.TemporaryDirectory() as folder:
+        players = contestants(options)
         for size in options.sizes:
             compare(size, range(options.seed, options.seed + options.count), players, Path(folder))
 

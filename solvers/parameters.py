@@ -119,7 +119,7 @@ class Parameters(NamedTuple):
     far_words: int = 200  # It pauses only while more middle words than this are left.
     pause_beam_share: float = 0.15  # Of the work so far, in words written, for a shorter word.
     join_beam_share: float = 0.05  # Before a long join the beam gets this share of it, if more.
-    pause_refuting_share: float = 0.08  # Of either kind of work, for a better lower bound.
+    pause_refuting_share: float = 0.04  # Of either kind of work, for a better lower bound.
     transient_prefixes: int = 256  # States that no prefix reaches by then are left out.
     always_deduplicated: int = 100_000  # A larger frontier of images stops dropping its repeats
     few_repeats: float = 0.96  # once this share of a step's images are new.
