@@ -55,7 +55,7 @@ class Parameters(NamedTuple):
     gaining_image_beam_weight: float = 3.0
     late_image_beam_weight: float = 0.03
     sat_share: float = 0.03  # Of the time that the search expects to need, on sets that mix well.
-    sat_lead: float = 1.5  # On a network, its weight grows by this once it has gained a bound.
+    sat_lead: float = 1.5  # SAT's weight on a network grows by this once it has gained a bound.
     solver_delay: float = 3e8  # It is about what starting a solver's process costs.
     # A cover goes to SAT alone while its bounds differ by less than this share. With more slack SAT
     # has to count, and a linear relaxation often does better.
