@@ -62,7 +62,6 @@ def confirm(
     """Yield the steps spent, with the numbers of an image and a set that holds it once found."""
     cursor = np.zeros(_STACK + 5 * 70, dtype=np.int64)
     cursor[: _STACK + 5] = 1, -1, -1, 0, len(front.numbers), 0, len(back.numbers), 1
-    _add_size_bits(front.signatures, back.signatures)
     while cursor[_TASKS]:
         steps = _confirm(front, back, full, runs, leaf, scratch, cursor)
         found = cursor[_IMAGE] >= 0
@@ -70,20 +69,14 @@ def confirm(
 
 
 @Kernel
-def _add_size_bits(images: U64, informed: U64) -> None:
-    """Make the top bits say which sizes a signature reaches, from that of the smallest image on.
+def add_size_bits(signatures: U64, least: int) -> None:
+    """Make the top bits say which sizes a signature reaches, from `least` on.
 
-    Images come back for each bufferful of informed sets, so their own top bits must not count.
+    This is done once for each candidate, since a second time would count those bits as states.
     """
-    ranked = np.uint64((1 << UNRANKED) - 1)
-    least = 64
-    for signature in images:
-        least = min(least, count_bits(signature & ranked))
-    for signatures in (images, informed):
-        for place in range(len(signatures)):
-            size = count_bits(signatures[place] & ranked)
-            reached = min(max(0, size - least + 1), 64 - UNRANKED)
-            signatures[place] |= np.uint64((1 << reached) - 1) << np.uint64(UNRANKED)
+    for place in range(len(signatures)):
+        reached = min(max(0, count_bits(signatures[place]) - least + 1), 64 - UNRANKED)
+        signatures[place] |= np.uint64((1 << reached) - 1) << np.uint64(UNRANKED)
 
 
 @Kernel

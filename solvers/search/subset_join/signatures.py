@@ -169,7 +169,9 @@ class SignatureJoin:
             tables.mark_complements(front.signatures, scratch.image_table)
             tables.close_downwards(scratch.image_table)
             least = int(np.bitwise_count(front.signatures).min())
+            confirmation.add_size_bits(front.signatures, least)
             for back in self._scan(informed, kernels.INFORMED, least=least):
+                confirmation.add_size_bits(back.signatures, least)
                 for steps, pair in confirmation.confirm(
                     front, back, full, runs, leaf, scratch.tile.words
                 ):
