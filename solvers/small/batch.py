@@ -11,7 +11,8 @@ from colprim.runtime.kernel import Kernel, plain_work
 from colprim.runtime.threads import chunks, run_all
 from colprim.solvers.small import bidirectional, forward, plain
 from colprim.solvers.small.layout import (
-    LETTERS_IN_A_CALL,
+    IMAGES_IN_A_CALL,
+    MOST_STATES,
     UNSETTLED,
     Batch,
     Verdict,
@@ -27,6 +28,8 @@ PLAIN_SECONDS = 6e-8
 TASK_SIZE = 1 << 25
 # A slowly synchronizing automaton shows after so few images. Each takes a plain search this long.
 FEW_IMAGES, IMAGE_SECONDS = 3000, 3e-6
+# Each letter of a word takes an image.
+LETTERS_IN_A_CALL = IMAGES_IN_A_CALL + most_images(MOST_STATES)
 
 
 class Answers(NamedTuple):

@@ -19,7 +19,6 @@ MOST_STATES = 128
 MOST_LETTERS = 64  # Each letter has tables of up to 128 KB, filled anew for each automaton.
 MOST_IMAGES = 1 << 16  # See `most_images`.
 IMAGES_IN_A_CALL = 1 << 22  # After so many, a kernel returns, and the limits can be checked.
-LETTERS_IN_A_CALL = IMAGES_IN_A_CALL + 4 * MOST_IMAGES  # Each letter of a word takes an image.
 
 ONE = np.uint64(1)
 # Lane j of row i is all ones if the number j has bit i.
