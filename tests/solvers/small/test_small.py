@@ -62,7 +62,7 @@ def test_kernel_plain_form_and_portfolio_agree(settled, kind, letters, states):
     if (kind, states) == ("split", 1):
         kind = "complete"
     tables = drawn(kind, 12 if letters * states < 40 else 2, letters, states)
-    tables = tables[:1] if kind == "general" and states >= 64 else tables  # These take seconds.
+    tables = tables[:1] if kind == "general" and states > 64 else tables  # These take seconds.
     lengths, words = settled(tables)
     assert settled(tables, compiled=False) == (lengths, words)
     for table, length, word in zip(tables, lengths, words, strict=True):
