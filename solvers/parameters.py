@@ -151,19 +151,23 @@ class Parameters(NamedTuple):
     signature_kept_power: float = 0.3  # The sets that go are small, and cost a filter little.
     sorted_gain: float = 0.98  # A step also sorts the sets by size, which a middle letter does not.
     image_cost: float = 0.29  # To pass one image through a signature filter.
-    informed_cost: float = 0.14  # To pass one informed set through it.
-    fetch_words: float = 4.0  # Fetching a stored set costs as much as so many inner words on it.
-    signature_unit_cost: float = 40_000.0  # To set a filter up.
+    informed_cost: float = 0.115  # To pass one informed set through it.
+    fetch_words: float = 2.5  # Fetching a stored set costs as much as so many inner words on it.
+    signature_unit_cost: float = 60_000.0  # To set a filter up.
     # With a million informed sets and one middle letter, the candidates cost
     # (states / easy_states)³ times as much as the filter. That grows with a power of the sets.
     # Each further middle letter divides it by middle_gain times the number of letters.
-    easy_states: float = 135
-    crowding_power: float = 0.33
-    middle_gain: float = 1.33
+    easy_states: float = 170
+    crowding_power: float = 0.15
+    middle_gain: float = 1.3
+    core_power: float = 0.7  # Prefixes that share a core multiply it by this power of their number.
     shortfall_gain: float = 1.2  # Each letter that a length is below the goal divides it by this.
 
     # The signature join.
     branching_share: float = 0.1  # If more rows have several entries, signatures filter too little.
+    fewest_cores: int = 4096  # A block of images costs the same whether or not it is full.
+    core_members: int = 4  # More prefixes to a core leave fewer to filter, but more of them pass.
+    core_share: float = 0.75  # Cores must keep this share of the states of the images.
     outer_entries: int = 1 << 22  # A larger table of the words before the middle stores fewer sets.
     memory_per_entry: int = 256  # Under a memory limit it has one entry for so many bytes.
     signature_bits: tuple[int, int] = (10, 26)  # More filter better, but leave the cache.

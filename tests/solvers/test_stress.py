@@ -21,11 +21,12 @@ from colprim.solvers.search.bitsets.frontier import Frontier
 from colprim.solvers.search.cheapest import ByCost
 from colprim.solvers.search.meet_in_middle import frontiers
 from colprim.solvers.search.meet_in_middle.distance_pruning import DistancePruning
+from colprim.solvers.search.subset_join import signatures
 from colprim.solvers.search.subset_join.signature_sides import ImageSide, InformedSide
 
 SEEDS = range(20_000)
 # Where a fault was last caught. That seed is tried first; the others take over if it stops working.
-CAUGHT_AT = [1814, 83, 186, 124, 150, 8, 2, 28, 0, 8, 845, 1, 7063, 25, 415, 21, 443, 30, 3, 2]
+CAUGHT_AT = [1583, 163, 1, 90, 472, 9, 2, 2, 28, 0, 8, 845, 1, 7063, 25, 415, 21, 443, 30, 3, 2]
 
 
 def test_no_engine_disagrees_with_brute_force():
@@ -73,6 +74,13 @@ FAULTS = {
         ImageSide,
         "_apply_early_words",
         lambda f, *args: np.roll(f(*args), 1, axis=0),
+    ),
+    "a core is taken for its first member": (
+        signatures,
+        "cores_of",
+        lambda f, level, *rest: (cores := f(level, *rest))._replace(
+            sets=level.sets[cores.members[cores.start[:-1]]]
+        ),
     ),
     "wide rows are forgotten": (prefixes.Products, "step", forget_wide_rows),
     "an undominated letter is dropped": (

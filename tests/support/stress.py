@@ -97,6 +97,9 @@ SETTINGS = {
     "subsumption_chunk": [2],
     "trie_part_sets": [2, 5],
     "trie_task_tests": [1],
+    "fewest_cores": [0, 0],
+    "core_members": [9],
+    "core_share": [0, 0],
 }
 
 

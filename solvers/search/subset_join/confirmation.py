@@ -19,6 +19,7 @@ from colprim.runtime.vectors import LANES, any_bit, count_bits, load, lowest_bit
 from colprim.solvers.moves import Moves
 from colprim.solvers.search.bitsets.layout import BATCH, transpose
 from colprim.solvers.search.bitsets.prefixes import PrefixRows
+from colprim.solvers.search.subset_join.cores import Cores
 from colprim.solvers.search.subset_join.signature_kernels import UNRANKED, Candidates
 
 SCRATCH_WORDS = BATCH + 257 * LANES
@@ -40,6 +41,7 @@ class FullSets(NamedTuple):
     The tables send a state whose run branches or dies on the way to the extra state `moves.size`.
     """
 
+    cores: Cores
     prefixes: PrefixRows
     outer: I32Grid
     middle: I32
@@ -126,16 +128,16 @@ def _confirm(
             if not any_bit(holders):
                 continue
             store(scratch, _HOLDERS, holders)
-            image = int(np.int64(numbers[place]))
+            core = int(np.int64(numbers[place]))
             for lane in range(LANES):
                 left = scratch[_HOLDERS + lane]
                 while left:
                     holder = min(begin + lowest_bit(left) * LANES + lane, end - 1)
                     other = int(np.int64(other_numbers[holder]))
-                    if _lies_within(full, image, other):
-                        complete, spent = _meets_all_rows(full, runs, image, other)
+                    if _lies_within(full, full.cores.sets, core, other):
+                        image, spent = _fitting_member(full, runs, core, other)
                         steps += spent
-                        if complete:
+                        if image >= 0:
                             cursor[_IMAGE], cursor[_INFORMED] = image, other
                             return steps
                     left &= left - np.uint64(1)
@@ -203,9 +205,26 @@ def _fill_tables(signatures: U64, scratch: U64) -> None:
 
 
 @subroutine
-def _lies_within(full: FullSets, image: int, other: int) -> bool:
-    """Whether the runs that do not branch all end in the informed set."""
-    singles, outer = full.prefixes.singles[image & 0xFFFFFFFF], full.outer[image >> 32]
+def _fitting_member(full: FullSets, runs: Runs, core: int, other: int) -> tuple[int, int]:
+    """The first of a core's images that the informed set completes, or −1, and the steps spent."""
+    _, start, members = full.cores
+    number = core & 0xFFFFFFFF
+    steps = 0
+    for prefix in members[start[number] : start[number + 1]]:
+        image = core - number + prefix
+        steps += COMPARISON_STEPS
+        if _lies_within(full, full.prefixes.singles, image, other):
+            complete, spent = _meets_all_rows(full, runs, image, other)
+            steps += spent
+            if complete:
+                return image, steps
+    return -1, steps
+
+
+@subroutine
+def _lies_within(full: FullSets, sets: U64Grid, image: int, other: int) -> bool:
+    """Whether the runs from one of these sets that do not branch all end in the informed set."""
+    singles, outer = sets[image & 0xFFFFFFFF], full.outer[image >> 32]
     informed, inner = full.informed[other & 0xFFFFFFFF], full.inner[other >> 32]
     for w in range(len(singles)):
         rest = singles[w]

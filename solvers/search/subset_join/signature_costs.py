@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from colprim.solvers.parameters import Parameters
 from colprim.solvers.search.bitsets.layout import BLOCK
+from colprim.solvers.search.subset_join.cores import most_members
 from colprim.solvers.search.subset_join.tasks import Shape
 
 
@@ -42,7 +43,11 @@ class SignatureCosts(NamedTuple):
     @property
     def pass_cost(self) -> float:
         """The cost of filtering the images for one outer and one middle word."""
-        return self.parameters.image_cost * BLOCK * math.ceil(self.prefixes / BLOCK)
+        return self.parameters.image_cost * BLOCK * math.ceil(self.prefixes / self._members / BLOCK)
+
+    @property
+    def _members(self) -> int:
+        return most_members(self.prefixes, self.letters, self.parameters)
 
     def total(self, shape: Shape) -> float:
         parameters, letters = self.parameters, self.letters
@@ -50,6 +55,7 @@ class SignatureCosts(NamedTuple):
         informed = self.suffixes * power(letters, shape.inner)
         confirming *= (informed / 1e6) ** parameters.crowding_power
         confirming *= (parameters.middle_gain * letters) ** (1 - shape.middle)
+        confirming *= self._members**parameters.core_power
         confirming *= parameters.shortfall_gain ** min(0, shape.between - self.to_goal)
         passes = self.informed_cost(shape.inner) + power(letters, shape.outer) * self.pass_cost
         unit: float = parameters.signature_unit_cost + passes * (1 + confirming)

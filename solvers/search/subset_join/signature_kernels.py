@@ -3,7 +3,9 @@
 Bit r of a signature says whether a set, once a word is applied to it, holds the state of rank r. A
 pass first chooses among the sets of a block, and makes whole signatures only for those. Images are
 chosen by a table. Informed sets are chosen by the size of their signatures, which is counted
-without leaving the bit-sliced form: nearly all of them are too small to hold any image.
+without leaving the bit-sliced form: most are too small to hold any image. The others are sparse,
+so their table tells more of them apart if signatures are *folded*: of a table's b bits, bit r then
+stands for the ranks r and b + r together.
 """
 
 from typing import NamedTuple
@@ -21,15 +23,16 @@ from colprim.runtime.vectors import (
     load,
     load_wide,
     lowest_bit,
+    prefetch,
     repeat,
     repeat_wide,
     store,
 )
-from colprim.solvers.search.bitsets.layout import BATCH, BLOCK
+from colprim.solvers.search.bitsets.layout import BATCH, BLOCK, set_at
 from colprim.solvers.search.subset_join.signature_tables import keep_marked, list_likely, mark
 
 # What a scan does: mark the informed sets in the table, or keep the images that it marks, or keep
-# the informed sets whose complements it marks, and a few more.
+# the informed sets whose folded complements it marks, and a few more.
 MARK, IMAGES, INFORMED = range(3)
 # The cursor: the next pair of a block and a word, the stride between pairs, and the sets kept.
 NEXT, STRIDE, KEPT = range(3)
@@ -38,12 +41,12 @@ UNRANKED = 56  # A state of this rank is in no signature. The higher bits are fo
 SHORT_BITS = 32  # Transposing a block makes this many bits of each signature.
 # Rows of a block start this many words apart. A power of two would crowd them into few cache sets.
 ROW = WIDE_LANES + LANES
-MANY_CHOSEN = 32  # So many informed sets of a block repay transposing it to ask the table.
+MANY_CHOSEN = 64  # So many sets of a block repay transposing it, instead of picking out each.
 MOST_COUNTED = 16  # Sizes are counted in four bits.
 # `Tile.chains` has a place for each set of a block. From HEADS on it has the first entry of each
 # bit. From LINKS on it has, for each entry, the next one of the same bit.
 HEADS = BLOCK
-LINKS = HEADS + UNRANKED
+LINKS = HEADS + 2 * SHORT_BITS
 
 
 class Sliced(NamedTuple):
@@ -69,7 +72,7 @@ class Tile(NamedTuple):
     """Room for one block. An *entry* is a row of the block that counts for some bit."""
 
     words: U64
-    signatures: U32  # This is `words`, seen in halves.
+    signatures: U32  # This is `words`, seen in halves. It has room for two transposed blocks.
     chains: I32
     starts: I64  # For each entry, this is where its row starts,
     bits: U64  # and this is its bit.
@@ -116,14 +119,23 @@ def scan(
         cursor[NEXT] += cursor[STRIDE]
         block = blocks[number]
         entries = _list_entries(projection, word, width, room)
-        if mode != IMAGES:
+        signatures, numbers = kept.signatures[cursor[KEPT] :], kept.numbers[cursor[KEPT] :]
+        first = word << 32 | place * BLOCK
+        if mode == IMAGES:
+            count = _list_images(block, entries, table, room)
+            if count >= MANY_CHOSEN:
+                _short_signatures(block, SHORT_BITS, SHORT_BITS, room)
+                end = (word << 32) + sets
+                cursor[KEPT] += _gather(count, first, end, room, signatures, numbers)
+                continue
+            _choose_listed(count, room)
+        else:
             _choose_large(block, entries, min(least, MOST_COUNTED), room)
-        if mode == IMAGES or (mode == INFORMED and _count(room.chosen) >= MANY_CHOSEN):
-            _choose_marked(block, entries, mode, table, room)
+        if mode == INFORMED and _count(room.chosen) >= MANY_CHOSEN:
+            _choose_listed(_list_informed(block, entries, table, room), room)
         if place == blocks_a_group - 1:
             store(room.chosen, 0, load_wide(room.chosen, 0) & load_wide(in_last, 0))
-        signatures, numbers = kept.signatures[cursor[KEPT] :], kept.numbers[cursor[KEPT] :]
-        count = _extract(block, entries, word << 32 | place * BLOCK, room, signatures, numbers)
+        count = _extract(block, entries, first, room, signatures, numbers)
         if mode == MARK:
             for signature in signatures[:count]:
                 mark(table, signature)
@@ -165,6 +177,8 @@ def _choose_large(block: U64, entries: int, least: int, room: Tile) -> None:
         for e in range(-(entries & 1), entries, 2):
             a = load(block, room.starts[np.uint64(e)] + at) if e >= 0 else repeat(0)
             b = load(block, room.starts[np.uint64(e + 1)] + at)
+            prefetch(block, room.starts[np.uint64(max(e, 0))] + at + LANES)
+            prefetch(block, room.starts[np.uint64(e + 1)] + at + LANES)
             ones, carry = ones ^ (a ^ b), a & b | ones & (a ^ b)
             twos, carry = twos ^ carry, twos & carry
             fours, carry = fours ^ carry, fours & carry
@@ -180,39 +194,79 @@ def _digit(number: int, place: int) -> Vector:
 
 
 @subroutine
-def _choose_marked(block: U64, entries: int, mode: int, table: U64, room: Tile) -> None:
-    """Choose the images, or those of the chosen informed sets, that the table marks.
-
-    A set's *place* is where `_short_signatures` puts its signature.
-    """
-    mask, places, chosen = 64 * len(table) - 1, room.chains, room.chosen
-    _short_signatures(block, entries, count_bits(mask), room)
-    count = list_likely(room.signatures, table, places) if mode == IMAGES else 0
-    for lane in range(WIDE_LANES if mode == INFORMED else 0):
-        left = chosen[lane]
-        while left:
-            bit = lowest_bit(left)
-            places[np.uint64(count)] = (bit & 31) << 7 | lane << 1 | bit >> 5
-            count += 1
-            left &= left - np.uint64(1)
-    count = keep_marked(room.signatures, mask if mode == INFORMED else 0, table, places[:count])
-    store(chosen, 0, repeat_wide(0))
-    for place in places[:count]:
-        chosen[place >> 1 & 63] |= np.uint64(1) << np.uint64(place >> 7 | (place & 1) << 5)
+def _list_images(block: U64, entries: int, table: U64, room: Tile) -> int:
+    """List the places of the images that the table marks, and count them."""
+    _chain_entries(entries, 0, room)
+    _short_signatures(block, 0, SHORT_BITS, room)
+    likely = list_likely(room.signatures, table, room.chains)
+    return keep_marked(room.signatures, 0, table, room.chains[:likely])
 
 
 @subroutine
-def _short_signatures(block: U64, entries: int, bits: int, room: Tile) -> None:
-    """Write the lowest bits of all signatures of a block.
+def _list_informed(block: U64, entries: int, table: U64, room: Tile) -> int:
+    """List the places of the chosen sets whose complements the table marks, and count them."""
+    bits = count_bits(64 * len(table) - 1)
+    _chain_entries(entries, bits, room)
+    _short_signatures(block, 0, bits, room)
+    count = 0
+    for lane in range(WIDE_LANES):
+        left = room.chosen[lane]
+        while left:
+            bit = lowest_bit(left)
+            room.chains[np.uint64(count)] = (bit & 31) << 7 | lane << 1 | bit >> 5
+            count += 1
+            left &= left - np.uint64(1)
+    return keep_marked(room.signatures, -1, table, room.chains[:count])
 
-    Half h of word w of wide vector v gets those of the set at bit 32h + v of word w.
-    """
-    tile, heads, following = room.words, room.chains[HEADS:LINKS], room.chains[LINKS:]
-    for r in range(UNRANKED):
+
+@subroutine
+def _choose_listed(count: int, room: Tile) -> None:
+    store(room.chosen, 0, repeat_wide(0))
+    for place in room.chains[:count]:
+        lane, bit = _position(place)
+        room.chosen[lane] |= np.uint64(1) << np.uint64(bit)
+
+
+@subroutine
+def _gather(listed: int, first: int, end: int, room: Tile, signatures: U64, numbers: U64) -> int:
+    """Do what `_extract` does for the listed sets with numbers below `end`, from both halves."""
+    count = np.uint64(0)
+    for place in room.chains[:listed]:
+        high = np.uint64(room.signatures[np.uint32(BLOCK + place)]) << np.uint64(SHORT_BITS)
+        signatures[count] = high | room.signatures[np.uint32(place)]
+        numbers[count] = number = first + set_at(*_position(place))
+        count += np.uint64(number < end)
+    return int(np.int64(count))
+
+
+@subroutine
+def _position(place: int) -> tuple[int, int]:
+    """The word and the bit of a wide vector that belong to a place."""
+    return place >> 1 & 63, place >> 7 | (place & 1) << 5
+
+
+@subroutine
+def _chain_entries(entries: int, fold: int, room: Tile) -> None:
+    """Chain the entries of each bit. The `fold` bits above the lowest `fold` count for those."""
+    heads, following = room.chains[HEADS:LINKS], room.chains[LINKS:]
+    for r in range(LINKS - HEADS):
         heads[r] = -1
     for e in range(entries):
-        following[e] = heads[room.bits[e]]
-        heads[room.bits[e]] = e
+        bit = np.int64(room.bits[e])
+        folded = np.uint64(bit - fold * (bit >= fold))
+        following[e] = heads[folded]
+        heads[folded] = e
+
+
+@subroutine
+def _short_signatures(block: U64, first_bit: int, bits: int, room: Tile) -> None:
+    """Write so many bits of all signatures of a block, from the first half or the second.
+
+    A set's *place* is where its bits go: half h of word w of wide vector v is for the set at bit
+    32h + v of word w.
+    """
+    heads, following = room.chains[HEADS + first_bit :], room.chains[LINKS:]
+    tile = room.words[first_bit * WIDE_LANES :]
     for r in range(SHORT_BITS):
         union = repeat_wide(0)
         e = heads[r] if r < bits else -1

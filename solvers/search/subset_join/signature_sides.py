@@ -13,7 +13,6 @@ from colprim.runtime.threads import chunks, run_all
 from colprim.runtime.vectors import WIDE_LANES, aligned_words, load_wide, store
 from colprim.solvers.moves import Moves
 from colprim.solvers.parameters import Parameters
-from colprim.solvers.search.bitsets.frontier import Frontier
 from colprim.solvers.search.bitsets.layout import (
     BATCH,
     BLOCK,
@@ -34,17 +33,17 @@ SAMPLE = 1024  # The frequency of each state is estimated from at most this many
 
 
 class ImageSide:
-    """The images of the prefixes under all outer words of at most `longest` letters."""
+    """The images of some sets under all outer words of at most `longest` letters."""
 
-    def __init__(self, prefixes: Frontier, targets: Ints, longest: int, budget: Budget) -> None:
-        letters, size = len(targets), prefixes.moves.size
+    def __init__(self, sets: Bits, targets: Ints, longest: int, budget: Budget) -> None:
+        letters, size = len(targets), targets.shape[1] - 1
         self.words = _tables(np.arange(size, dtype=np.int32)[None], targets, longest)
         # For each length, this is how many states of an image land on each state.
-        self.loads = [np.append(_frequencies(prefixes), 0.0)]
+        self.loads = [np.append(_frequencies(sets, size), 0.0)]
         for _ in range(longest):
             shares = np.tile(self.loads[-1] / letters, letters)
             self.loads.append(np.bincount(targets.ravel(), shares, size + 1).astype(float))
-        self.sliced = _sliced(prefixes, budget)
+        self.sliced = _sliced(sets, budget)
         self.early = 0  # So many letters have been applied to `sliced`.
         self._targets = targets
         self._states = self.words
@@ -60,7 +59,7 @@ class ImageSide:
             if len(table := self.words[length]) > most:
                 continue
             rows = 1 + np.count_nonzero(np.diff(np.sort(table)), axis=1).max()
-            if budget.has_memory(reserved + len(table) * blocks * rows * BLOCK // 8):
+            if budget.has_memory(reserved + 8 * len(table) * blocks * rows * ROW):
                 self.early = length
                 late = len(self.words) - 1 - length
                 self._states = _tables(self._apply_early_words(), self._targets, late)
@@ -91,12 +90,12 @@ class ImageSide:
 class InformedSide:
     """The preimages of the informed sets under all inner words of `length` letters."""
 
-    def __init__(self, suffixes: Frontier, targets: Ints, length: int, budget: Budget) -> None:
-        identity = np.arange(suffixes.moves.size, dtype=np.int32)[None]
-        self.words = _tables(identity, targets, length)[-1]
-        self.sliced = _sliced(suffixes, budget)
-        self.shares: Floats = _frequencies(suffixes)[self.words].mean(axis=0)
-        self._densities = np.bitwise_count(_sample(suffixes)).sum(axis=1) / suffixes.moves.size
+    def __init__(self, sets: Bits, targets: Ints, length: int, budget: Budget) -> None:
+        size = targets.shape[1] - 1
+        self.words = _tables(np.arange(size, dtype=np.int32)[None], targets, length)[-1]
+        self.sliced = _sliced(sets, budget)
+        self.shares: Floats = _frequencies(sets, size)[self.words].mean(axis=0)
+        self._densities = np.bitwise_count(_sample(sets)).sum(axis=1) / size
 
     def fewest_rare(self, holders: float) -> int:
         """The fewest random states that fewer than so many sets are expected to hold together."""
@@ -125,8 +124,11 @@ def _tables(first: Ints, targets: Ints, letters: int) -> list[Ints]:
     return tables
 
 
-def _sliced(frontier: Frontier, budget: Budget) -> Sliced:
-    sets = frontier.sets
+def bytes_to_slice(sets: Bits) -> int:
+    return -(-len(sets) // BLOCK) * 64 * sets[:1].nbytes * ROW
+
+
+def _sliced(sets: Bits, budget: Budget) -> Sliced:
     span = 64 * sets.shape[1] * ROW
     count = -(-len(sets) // BLOCK)
     blocks = aligned_words(count * span).reshape(count, span)
@@ -140,17 +142,17 @@ def _sliced(frontier: Frontier, budget: Budget) -> Sliced:
     return Sliced(blocks, len(sets), packed(numbers < len(sets) - (count - 1) * BLOCK).ravel())
 
 
-def _frequencies(frontier: Frontier) -> Floats:
+def _frequencies(sets: Bits, size: int) -> Floats:
     """For each state, the share of the sets that hold it."""
-    members = unpacked(_sample(frontier), frontier.moves.size)
+    members = unpacked(_sample(sets), size)
     shares: Floats = members.sum(axis=0, dtype=np.uint16) / len(members)
     return shares
 
 
-def _sample(frontier: Frontier) -> Bits:
-    """The sets come largest first, so each stretch is stood for by its middle."""
-    stride = 1 + len(frontier) // SAMPLE
-    return frontier.sets[stride // 2 :: stride]
+def _sample(sets: Bits) -> Bits:
+    """Informed sets come largest first, so each stretch is stood for by its middle."""
+    stride = 1 + len(sets) // SAMPLE
+    return sets[stride // 2 :: stride]
 
 
 @Kernel

@@ -26,11 +26,12 @@ def mark_small(table: U64, least: int) -> None:
 
 @Kernel
 def mark_complements(signatures: U64, table: U64) -> None:
-    """Mark only these complements. Taking complements reverses containment."""
+    """Mark only the complements of these, folded. Taking complements reverses containment."""
+    bits = np.uint64(count_bits(64 * len(table) - 1))
     for w in range(len(table)):
         table[w] = 0
     for signature in signatures:
-        mark(table, ~signature)
+        mark(table, ~(signature | signature >> bits))
 
 
 @subroutine
@@ -52,11 +53,12 @@ def list_likely(signatures: U32, table: U64, places: I32) -> int:
     By the closure, the table's first part is the table for fewer bits, and that fits the cache.
     The lookups go 64 at a time with no branch among them, so that they overlap.
     """
+    mask = min(CACHED_BITS, 64 * len(table) - 1)
     likely = 0
     for first in range(0, BLOCK, 64):
         marked = np.uint64(0)
         for i in range(64):
-            signature = signatures[np.uint64(first + 63 - i)] & CACHED_BITS
+            signature = signatures[np.uint64(first + 63 - i)] & mask
             marked += marked + _is_marked(table, signature)
         while marked:
             places[likely] = first + lowest_bit(marked)
@@ -68,11 +70,12 @@ def list_likely(signatures: U32, table: U64, places: I32) -> int:
 @subroutine
 def keep_marked(signatures: U32, complement: int, table: U64, places: I32) -> int:
     """Move the places whose signatures the table marks to the front, and count them."""
+    mask = 64 * len(table) - 1
     passed = 0
     for first in range(0, len(places), 64):
         marked = np.uint64(0)
         for i in range(min(first + 64, len(places)) - 1, first - 1, -1):
-            signature = signatures[np.uint32(places[np.uint64(i)])] ^ np.uint32(complement)
+            signature = (signatures[np.uint32(places[np.uint64(i)])] ^ complement) & mask
             marked += marked + _is_marked(table, signature)
         while marked:
             places[passed] = places[first + lowest_bit(marked)]

@@ -32,6 +32,7 @@ from colprim.solvers.search.bitsets.prefixes import Images
 from colprim.solvers.search.subset_join import confirmation
 from colprim.solvers.search.subset_join import signature_kernels as kernels
 from colprim.solvers.search.subset_join import signature_tables as tables
+from colprim.solvers.search.subset_join.cores import cores_of
 from colprim.solvers.search.subset_join.signature_costs import SignatureCosts
 from colprim.solvers.search.subset_join.signature_kernels import (
     UNRANKED,
@@ -42,6 +43,7 @@ from colprim.solvers.search.subset_join.signature_kernels import (
 from colprim.solvers.search.subset_join.signature_sides import (
     ImageSide,
     InformedSide,
+    bytes_to_slice,
     unbranched_targets,
 )
 from colprim.solvers.search.subset_join.tasks import Outcome, Shape
@@ -89,11 +91,12 @@ class SignatureJoin:
         self._budget = budget
         self._parameters = parameters = costs.parameters
         self._targets = unbranched_targets(moves)
-        copies = prefixes.sets.nbytes + suffixes.sets.nbytes
-        scratch = self._size_scratch(copies, budget)
-        self._front = ImageSide(prefixes, self._targets, shape.outer, budget)
-        self._front.apply_early_letters(parameters, budget, scratch + suffixes.sets.nbytes)
-        self._back = InformedSide(suffixes, self._targets, shape.inner, budget)
+        self._cores = cores_of(prefixes, parameters)
+        front, back = bytes_to_slice(self._cores.sets), bytes_to_slice(suffixes.sets)
+        scratch = self._size_scratch(front + back, budget)
+        self._front = ImageSide(self._cores.sets, self._targets, shape.outer, budget)
+        self._front.apply_early_letters(parameters, budget, scratch + back)
+        self._back = InformedSide(suffixes.sets, self._targets, shape.inner, budget)
         # Smaller signatures nearly all lie within some informed set, so they pass unasked.
         self._least_marked = self._back.fewest_rare(parameters.expected_holders)
         self._table_cost = costs.informed_cost(shape.inner) + parameters.signature_unit_cost
@@ -108,7 +111,7 @@ class SignatureJoin:
         They are halved until they fit beside the `reserved` bytes, which only costs more passes.
         """
         parameters, letters = self._parameters, len(self._targets)
-        images = len(self._prefixes) * letters**self._shape.outer
+        images = len(self._cores.sets) * letters**self._shape.outer
         informed = len(self._suffixes) * letters**self._shape.inner
         fewest, most = parameters.signature_bits
         self._bits = min(max(informed.bit_length() + parameters.spare_signature_bits, fewest), most)
@@ -159,7 +162,7 @@ class SignatureJoin:
             return self._split(middle)
         filtering = self._table_cost + len(outer) * self._costs.pass_cost
         full = confirmation.FullSets(
-            self._prefixes.demands, outer, after, self._back.words, self._suffixes.sets
+            self._cores, self._prefixes.demands, outer, after, self._back.words, self._suffixes.sets
         )
         letters = np.array([0] * length + middle, dtype=np.int32)
         runs = confirmation.Runs(self._suffixes.moves, letters, length, scratch.states)
@@ -239,7 +242,7 @@ class SignatureJoin:
                 Candidates(np.empty(count, np.uint64), np.empty(count, np.uint64))
                 for count in self._capacities
             )
-            words = aligned_words(max(kernels.SHORT_BITS * WIDE_LANES, confirmation.SCRATCH_WORDS))
+            words = aligned_words(max(BLOCK, confirmation.SCRATCH_WORDS))
             chains = np.empty(kernels.LINKS + states, dtype=np.int32)
             self._local.scratch = _Scratch(
                 informed_table=informed_table,

@@ -10,6 +10,7 @@ from reference import random_patterns
 
 from colprim import MatrixSet
 from colprim.core.limits import Budget
+from colprim.instances import random_automaton
 from colprim.solvers.moves import moves_of
 from colprim.solvers.parameters import DEFAULTS
 from colprim.solvers.problem import Problem
@@ -21,6 +22,7 @@ from colprim.solvers.search.meet_in_middle.distance_pruning import DistancePruni
 from colprim.solvers.search.meet_in_middle.subsumption import unsubsumed
 from colprim.solvers.search.space import space_of
 from colprim.solvers.search.subset_join import signature_tables, trie
+from colprim.solvers.search.subset_join.cores import cores_of
 from colprim.solvers.search.subset_join.signature_costs import SignatureCosts
 from colprim.solvers.search.subset_join.signatures import SignatureJoin
 from colprim.solvers.search.subset_join.tasks import Shape, outcomes
@@ -105,12 +107,15 @@ def test_products_keep_exactly_the_minimal_rows(size):
 
 
 ALWAYS_SPLIT = {"probe_stride": 2, "informed_cost": 0, "signature_unit_cost": -1}
+ALWAYS_CORES = {"fewest_cores": 0, "core_share": 0}
 SIGNATURE_JOINS = {
     "signatures": ("automaton", Shape(2, 1), {}),
     "split signatures": ("automaton", Shape(2, 1), ALWAYS_SPLIT),
     "signatures with inner words": ("automaton", Shape(1, 1, 1), {"confirmation_leaf": 2}),
     "signatures with early letters": ("automaton", Shape(2, 1), {"late_words": 3} | ALWAYS_SPLIT),
     "signatures with branching runs": ("general", Shape(2, 1), {"late_words": 1}),
+    "signatures of cores": ("automaton", Shape(1, 1, 1), ALWAYS_CORES),
+    "signatures of cores with branching runs": ("general", Shape(2, 1), ALWAYS_CORES),
 }
 
 
@@ -155,7 +160,10 @@ def test_the_signature_join_marks_the_same_units_as_brute_force(seed):
     rng = np.random.default_rng(seed)
     size, count = int(rng.integers(30, 64)), int(rng.integers(1, 12_000))
     parameters = DEFAULTS._replace(
-        most_candidates=rng.choice([1, 1 << 20]), expected_holders=rng.choice([1e-3, 3, 1e9])
+        most_candidates=rng.choice([1, 1 << 20]),
+        expected_holders=rng.choice([1e-3, 3, 1e9]),
+        core_members=1 << seed % 3,
+        **ALWAYS_CORES,
     )
     table = rng.integers(0, size, (2, size))
     moves = moves_of(MatrixSet.from_table(table).stack, Budget())
@@ -173,6 +181,41 @@ def test_the_signature_join_marks_the_same_units_as_brute_force(seed):
         ends = packed(images @ np.eye(size, dtype=bool)[after])
         expected[np.dot(word[1:5], [1, 2, 4, 8])] |= (ends & ~informed.T == 0).any()
     assert [join.run_task(unit, 0).word is not None for unit in range(16)] == expected.tolist()
+
+
+@pytest.mark.parametrize("dense", [3, 3000], ids=["few images pass", "many images pass"])
+@pytest.mark.parametrize("place", [0, 2077, 4095, 4096, 7000])
+def test_a_meeting_is_found_at_any_place_among_full_blocks_of_images(dense, place):
+    parameters = DEFAULTS._replace(core_members=1, signature_bits=(22, 22))
+    size = 300
+    moves = moves_of(random_automaton(size, seed=1).stack, Budget())
+    prefixes = Images(moves, np.arange(size), parameters)
+    for _ in range(13):
+        prefixes.step(Budget())
+    members = random_sets(dense, size, 0.5)
+    members[-1] = unpacked(prefixes.sets, size)[place]
+    suffixes = Frontier(packed(members), moves, parameters)
+    costs = SignatureCosts(len(prefixes), dense, 0, 2, size, True, parameters)
+    join = SignatureJoin(prefixes, suffixes, Shape(0, 0), 1e12, costs, Budget())
+    image = np.arange(size)
+    for letter in join.run_task(0, 0).word:
+        image = moves.targets[letter * size + image]
+    assert members[-1, image].all()
+
+
+def test_a_core_is_the_intersection_of_the_images_that_share_their_last_letters():
+    moves = moves_of(random_automaton(200, seed=0).stack, Budget())
+    prefixes = Images(moves, np.arange(200), DEFAULTS)
+    for _ in range(6):
+        prefixes.step(Budget())
+    cores = cores_of(prefixes, DEFAULTS._replace(**ALWAYS_CORES))
+    assert sorted(cores.members) == list(range(64))
+    assert len(cores.sets) == 16
+    for core, members in zip(cores.sets, np.split(cores.members, cores.start[1:-1]), strict=True):
+        assert len({tuple(prefixes.letters_of(member)[:4]) for member in members}) == 1
+        assert (core == np.bitwise_and.reduce(prefixes.sets[members])).all()
+    whole = cores_of(prefixes, DEFAULTS._replace(fewest_cores=0, core_share=1))
+    assert (whole.sets == prefixes.sets).all()
 
 
 def test_a_meeting_in_a_later_bufferful_of_informed_sets_is_found():
@@ -214,7 +257,7 @@ def test_distance_pruning_keeps_the_sets_that_a_prefix_and_unions_complete(size,
 def test_a_table_is_closed_under_subsets(bits):
     marked = np.random.default_rng(bits).integers(1 << bits, size=9)
     table = np.empty(1 << bits - 6, dtype=np.uint64)
-    signature_tables.mark_complements((~marked).astype(np.uint64), table)
+    signature_tables.mark_complements((~marked % (1 << bits)).astype(np.uint64), table)
     signature_tables.close_downwards(table)
     expected = (np.arange(1 << bits)[:, None] & ~marked == 0).any(axis=1)
     assert (unpacked(table[None], 1 << bits)[0] == expected).all()
