@@ -170,7 +170,7 @@ class Parameters(NamedTuple):
     core_share: float = 0.75  # Cores must keep this share of the states of the images.
     outer_entries: int = 1 << 22  # A larger table of the words before the middle stores fewer sets.
     memory_per_entry: int = 256  # Under a memory limit it has one entry for so many bytes.
-    signature_bits: tuple[int, int] = (10, 26)  # More filter better, but leave the cache.
+    signature_bits: tuple[int, int] = (10, 25)  # More filter better, but leave the cache.
     spare_signature_bits: int = 1  # These come on top of the bits that count the informed sets.
     expected_holders: float = 3.0  # Fewer mark fewer informed sets, and let more images pass.
     most_candidates: int = 1 << 22  # Confirming more at once takes fewer passes and more memory.

@@ -6,6 +6,7 @@ import math
 import random
 import sys
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from unittest.mock import patch
 
@@ -366,18 +367,27 @@ def first_failure(seeds):
     return None
 
 
+def failing_seed(seeds):
+    found = first_failure(seeds)
+    return found and (found[0], repr(found[2]))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0, help="the first seed")
     options = parser.parse_args()
-    for done in range(0, options.cases, 1000):
-        count = min(1000, options.cases - done)
-        if found := first_failure(range(options.seed + done, options.seed + done + count)):
-            seed, patterns, error = found
-            print(f"seed {seed} fails; shrunk: {shrink(patterns, seed).astype(int).tolist()}")
-            raise error
-        print(f"{done + count} cases agree", flush=True)
+    seeds = range(options.seed, options.seed + options.cases)
+    parts = [seeds[first : first + 500] for first in range(0, len(seeds), 500)]
+    with ProcessPoolExecutor() as pool:
+        for part, found in zip(parts, pool.map(failing_seed, parts), strict=True):
+            if found:
+                pool.shutdown(cancel_futures=True)
+                seed, message = found
+                shrunk = shrink(draw_patterns(random.Random(f"case {seed}")), seed)
+                print(f"seed {seed} fails with {message}; shrunk: {shrunk.astype(int).tolist()}")
+                raise failure(shrunk, seed) or AssertionError("it does not fail a second time")
+            print(f"{part.stop - seeds.start} cases agree", flush=True)
 
 
 if __name__ == "__main__":

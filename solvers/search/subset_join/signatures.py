@@ -3,10 +3,11 @@
 A middle word leaves few states, and most images hold the likeliest of them. A set's *signature*
 says which of these it holds, and a subset's signature lies within its superset's. A table with a
 bit for each signature, closed downwards, tells at once whether an image's signature lies within
-that of any informed set. About one image in a hundred passes, and the same is done the other way
-round, for the few informed sets that are as large as the smallest image. `confirmation` compares
-the candidates that are left. Signature filters are known from set containment joins in databases;
-choosing the states anew for each middle word is this project's own.
+that of any informed set. A few images in a hundred pass, and the same is done the other way round,
+for the informed sets that are as large as the smallest image. `confirmation` compares the
+candidates that are left. Signature filters are known from set containment joins in databases;
+choosing the states anew for each middle word is this project's own. The images that are filtered
+are those of the prefixes' `cores`.
 
 The outer words are applied to the images on the way, and the inner words to the informed sets, so
 both sides may be far larger than what is stored. Middle words differ a hundredfold in how many
