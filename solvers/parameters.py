@@ -128,7 +128,7 @@ class Parameters(NamedTuple):
     # Dropping an informed set takes its descendants with it, so the further off the goal is, the
     # more subset tests that is worth: a factor, times letters to a power for each step left.
     subsumption_worth: float = 0.03
-    signature_subsumption_worth: float = 0.002  # A signature join spends less on each set.
+    signature_subsumption_worth: float = 0.005  # A signature join spends less on each set.
     subsumption_power: float = 0.55
     most_subsumption_worth: float = 300.0
     pruning_prefixes: int = 30_000  # More prune more sets by distance, but cost more than it saves.
@@ -171,7 +171,6 @@ class Parameters(NamedTuple):
     outer_entries: int = 1 << 22  # A larger table of the words before the middle stores fewer sets.
     memory_per_entry: int = 256  # Under a memory limit it has one entry for so many bytes.
     signature_bits: tuple[int, int] = (10, 25)  # More filter better, but leave the cache.
-    spare_signature_bits: int = 1  # These come on top of the bits that count the informed sets.
     expected_holders: float = 3.0  # Fewer mark fewer informed sets, and let more images pass.
     most_candidates: int = 1 << 22  # Confirming more at once takes fewer passes and more memory.
     confirmation_leaf: int = 512  # Candidates are partitioned until this few informed sets remain.

@@ -115,7 +115,7 @@ class SignatureJoin:
         images = len(self._cores.sets) * letters**self._shape.outer
         informed = len(self._suffixes) * letters**self._shape.inner
         fewest, most = parameters.signature_bits
-        self._bits = min(max(informed.bit_length() + parameters.spare_signature_bits, fewest), most)
+        self._bits = min(max(informed.bit_length(), fewest), most)
         kept = min(parameters.most_candidates, max(images, informed))
         while True:
             self._capacities = [min(kept, sets) + BLOCK for sets in (images, informed)]
