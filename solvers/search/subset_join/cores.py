@@ -40,10 +40,11 @@ def cores_of(prefixes: Frontier, parameters: Parameters) -> Cores:
     if members > 1 and letters**prefixes.depth < 1 << 63:
         words = _numbered_words(prefixes)
         order = np.argsort(words)
+        words, ordered = words[order], sets.take(order, axis=0)
         least_size = parameters.core_share * np.bitwise_count(sets).mean()
         while members > 1:
-            start = np.flatnonzero(np.diff(words[order] // members, prepend=-1))
-            cores = np.bitwise_and.reduceat(sets.take(order, axis=0), start)
+            start = np.flatnonzero(np.diff(words // members, prepend=-1))
+            cores = np.bitwise_and.reduceat(ordered, start)
             if np.bitwise_count(cores).mean() >= least_size:
                 return Cores(cores, np.append(start, len(sets)), order)
             members //= letters

@@ -125,12 +125,17 @@ def _tables(first: Ints, targets: Ints, letters: int) -> list[Ints]:
 
 
 def bytes_to_slice(sets: Bits) -> int:
-    return -(-len(sets) // BLOCK) * 64 * sets[:1].nbytes * ROW
+    count, span = _sliced_shape(sets)
+    return count * span * sets.itemsize
+
+
+def _sliced_shape(sets: Bits) -> tuple[int, int]:
+    """The number of blocks, and the machine words in each."""
+    return -(-len(sets) // BLOCK), 64 * sets.shape[1] * ROW
 
 
 def _sliced(sets: Bits, budget: Budget) -> Sliced:
-    span = 64 * sets.shape[1] * ROW
-    count = -(-len(sets) // BLOCK)
+    count, span = _sliced_shape(sets)
     blocks = aligned_words(count * span).reshape(count, span)
 
     def fill(part: slice) -> None:
